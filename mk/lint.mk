@@ -1,0 +1,31 @@
+# Format and static analysis on all code; warnings as errors and type checks on the source.
+
+C_FILES = $(wildcard src/*/*.c tests/*/*.c tutorials/*.c)
+HEADERS = $(wildcard include/*.h src/*/*.h tests/*/*.h tutorials/*.h)
+PYTHON_SOURCES = $(wildcard scripts/*.py tutorials/*.py)
+MPI_INCLUDES = $(call as_system,$(shell $(CC) -show 2>/dev/null))
+
+.PHONY: format lint run-lint lint-format lint-python
+format:
+	clang-format -i $(C_FILES) $(HEADERS)
+
+lint:
+	@PETSC_DIR="$(PETSC_DIR)" scripts/install-packages build test bench lint
+	@+$(submake) run-lint
+
+run-lint: lint-format lint-python $(addprefix tidy/,$(C_FILES)) \
+  $(addprefix warnings/,$(wildcard src/*/*.c))
+
+lint-format:
+	@clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
+
+lint-python:
+	@$(PYTHON) -m flake8
+	@$(if $(PYTHON_SOURCES),$(PYTHON) -m mypy --cache-dir $(BUILD)/mypy $(PYTHON_SOURCES))
+
+tidy/%: FORCE
+	@report=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(INCLUDES) -Itests $(MPI_INCLUDES) 2>&1) || \
+	  { echo "$$report"; false; }
+
+warnings/%: FORCE
+	@$(COMPILE) -Werror -Wmissing-prototypes -Wstrict-prototypes -fsyntax-only $*
