@@ -1,0 +1,59 @@
+/* What the command-line programs share: start-up, errors, warnings, options and the grid. All of it
+   is collective on PETSC_COMM_WORLD. */
+#ifndef FREESPACE_PROGRAMS_PROGRAM_H
+#define FREESPACE_PROGRAMS_PROGRAM_H
+
+#include "base/warnings.h"
+
+#include <petscdmda.h>
+
+typedef struct {
+  const char *name;
+  /* Opens -help: "Usage: " and an example, then every option of the program's own. A misspelt
+     option is compared with the words in it that start with a dash. */
+  const char *usage;
+  /* For -help: calls SetFromOptions on stand-ins for the objects that `run` would make. */
+  PetscErrorCode (*list_options)(void);
+  PetscErrorCode (*run)(void);
+  /* SlepcInitialize and SlepcFinalize, say; NULL for PETSc's. */
+  PetscErrorCode (*initialize)(int *argc, char ***argv, const char file[], const char help[]);
+  PetscErrorCode (*finalize)(void);
+} FsProgram;
+
+/* The whole of main(). An error from `run`, raised by PetscCheck() on any ranks, becomes
+   "name: message" on standard error, once, and exit status 1 on every rank; temporary files go. */
+int FsProgramMain(int argc, char **argv, const FsProgram *program);
+
+/* The program's own warnings, for FsWarn() and then for the JSON file. */
+FsWarnings *FsProgramWarnings(void);
+
+/* Call when the options have been read, before the computation. Refuses a misspelt option. One that
+   PETSc may still read later is left to FsWarnUnusedOptions(). */
+PetscErrorCode FsRefuseUnknownOptions(void);
+
+/* Warns of the options that nothing has read. FsProgramMain() calls it last; call it earlier to get
+   the warning into the JSON file. */
+PetscErrorCode FsWarnUnusedOptions(void);
+
+/* Strict readers, whose errors name the option. An absent option leaves the values alone, and gives
+   a count of 0 or an empty text. Lists are separated by commas; reals must be finite. `count` may
+   be NULL. */
+PetscErrorCode FsOptionText(const char name[], char text[PETSC_MAX_PATH_LEN]);
+PetscErrorCode FsOptionFlag(const char name[], PetscBool *flag);
+PetscErrorCode FsOptionReals(const char name[], PetscInt most, PetscReal values[], PetscInt *count);
+PetscErrorCode FsOptionInts(const char name[], PetscInt most, PetscInt values[], PetscInt *count);
+
+/* Positive lengths, one for all axes or one for each. `set` may be NULL. */
+PetscErrorCode FsOptionLengths(const char name[], PetscInt dim, PetscReal values[], PetscBool *set);
+
+/* Refuses two of these options that name the same file. Absent ones are skipped. The list ends with
+   NULL. */
+PetscErrorCode FsRefuseSameFile(const char *const names[]);
+
+/* A periodic DMDA without coordinates, set up, on a grid of ranks that fits its sizes and keeps
+   x-lines whole if it can. Refuses sizes past the index type or the memory, counting `vectors`
+   global vectors. */
+PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, PetscReal vectors,
+                            DM *da);
+
+#endif
