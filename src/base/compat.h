@@ -12,6 +12,10 @@
   #define PETSC_SUCCESS 0
 #endif
 
+#if !defined(PETSC_INT_MAX)
+  #define PETSC_INT_MAX PETSC_MAX_INT
+#endif
+
 /* The type of the PetscOptionsObject argument of a SetFromOptions method. */
 #if PETSC_VERSION_LT(3, 23, 0)
 typedef PetscOptionItems *FsOptionItems;

@@ -13,6 +13,9 @@
 
 typedef enum { FS_REAL_VALUES, FS_COMPLEX_VALUES } FsValueKind;
 
+/* Only cube files state a unit of length. */
+typedef enum { FS_UNIT_UNSTATED, FS_UNIT_BOHR, FS_UNIT_ANGSTROM } FsLengthUnit;
+
 typedef struct FsCubeFrame FsCubeFrame;
 
 /* What a file says of its field, or is to say. */
@@ -23,8 +26,10 @@ typedef struct {
   FsValueKind kind;
   PetscBool has_spacing, has_origin;
   PetscReal spacing[3], origin[3]; /* node j lies at origin + j spacing; no origin means −N h/2 */
+  FsLengthUnit unit, file_unit;    /* of those two, and of the file that they came from */
   const char *name;                /* of the quantity, such as "potential": letters and _ only */
-  const FsCubeFrame *frame;        /* a cube's atoms, axes and unit, or NULL; the input owns it */
+  const FsCubeFrame *frame; /* a cube's atoms and axes, on rank 0, or NULL; the input owns it */
+  char caveat[256];         /* what the reader assumed and the user should be told, or empty */
 } FsHeader;
 
 /* What a caller knows that a file may not say. Zeros leave it to the file. */
@@ -32,6 +37,7 @@ typedef struct {
   PetscInt dim;        /* tells a 2D array with several values a node from a 3D one */
   PetscInt size[3];    /* for a bare PETSc Vec; a file with other sizes is refused */
   const char *dataset; /* in an HDF5 file that has several */
+  FsLengthUnit unit;   /* to convert a cube's lengths to */
 } FsHints;
 
 typedef struct FsInput FsInput;
@@ -55,7 +61,8 @@ PetscErrorCode FsReadField(const char path[], FsValueKind kind, Vec field, FsHea
    and the file can be written. Leaves nothing behind. */
 PetscErrorCode FsCheckFieldOutput(MPI_Comm comm, const char path[], const FsHeader *header);
 
-/* Writes a temporary file and renames it. The header needs a spacing, and must match `field`. */
+/* Writes a temporary file and renames it. The header needs a spacing, and must match `field`. A
+   disk error inside one of PETSc's viewers is the one failure that may stay on its rank. */
 PetscErrorCode FsWriteField(const char path[], const FsHeader *header, Vec field);
 
 /* The dof of a DMDA that holds so many values a node. */

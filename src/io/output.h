@@ -10,7 +10,13 @@
 
 typedef struct FsOutput FsOutput;
 
-/* Call before the computation. Leaves nothing behind. */
+typedef struct {
+  double bytes; /* of free space */
+  PetscBool regular_file;
+} FsOutputNeeds;
+
+/* Call before the computation. They leave nothing behind. */
+PetscErrorCode FsCheckOutput(MPI_Comm comm, const char path[], FsOutputNeeds needs);
 PetscErrorCode FsCheckWritable(MPI_Comm comm, const char path[]);
 
 /* Whether two paths, which need not exist, lead to one regular file. */
@@ -26,7 +32,8 @@ FILE *FsOutputStream(const FsOutput *output);
    extension of the path. Empty for a device or a pipe. */
 const char *FsOutputTemporary(const FsOutput *output);
 
-/* Both free the output. After a failed commit, as after a discard, the old file is as it was. */
+/* Both free the output. After a failed commit, as after a discard, the old file is as it was. A
+   discard waits for no other rank. */
 PetscErrorCode FsOutputCommit(FsOutput **output);
 PetscErrorCode FsOutputDiscard(FsOutput **output);
 

@@ -1,0 +1,81 @@
+#include "base/memory.h"
+#include "io/reader.h"
+#include "programs/program.h"
+
+/* The indices that a DMDA keeps for each node, in its scatter and its local numbering. */
+enum { INDICES_A_NODE = 2 };
+
+/* The fewest cuts of x, then the fewest of y. Zeros if no product of cuts makes `ranks`. */
+static void ChooseCuts(const PetscInt size[3], PetscInt ranks, PetscInt cuts[3])
+{
+  for (cuts[0] = 1; cuts[0] <= PetscMin(size[0], ranks); cuts[0]++) {
+    for (cuts[1] = 1; cuts[1] <= PetscMin(size[1], ranks / cuts[0]); cuts[1]++) {
+      cuts[2] = ranks / (cuts[0] * cuts[1]);
+      if (cuts[0] * cuts[1] * cuts[2] == ranks && cuts[2] <= size[2]) return;
+    }
+  }
+  cuts[0] = cuts[1] = cuts[2] = 0;
+}
+
+/* Those of -da_processors_x, _y and _z, if any is given; PETSc then chooses the rest. */
+static PetscErrorCode GetCuts(PetscInt dim, const PetscInt size[3], PetscInt ranks,
+                              PetscInt cuts[3])
+{
+  PetscFunctionBegin;
+  static const char *const names[] = {"-da_processors_x", "-da_processors_y", "-da_processors_z"};
+  PetscInt given = 0;
+  for (int a = 0; a < 3; a++) {
+    PetscInt count = 0;
+    cuts[a] = PETSC_DECIDE;
+    if (a < dim) PetscCall(FsOptionInts(names[a], 1, &cuts[a], &count));
+    given += count;
+  }
+  if (!given) ChooseCuts(size, ranks, cuts);
+  PetscCheck(given || cuts[0], PETSC_COMM_WORLD, PETSC_ERR_ARG_OUTOFRANGE,
+             "A grid of %s nodes cannot be cut into %" PetscInt_FMT
+             " blocks, one a rank; use fewer ranks",
+             FsDescribeSize(dim, size).text, ranks);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, PetscReal vectors,
+                            DM *da)
+{
+  PetscFunctionBegin;
+  MPI_Comm comm = PETSC_COMM_WORLD;
+  PetscCheck(dim >= 1 && dim <= 3, comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "A grid has 1 to 3 axes, not %" PetscInt_FMT, dim);
+  char subject[128];
+  PetscCall(PetscSNPrintf(subject, sizeof(subject), "A grid of %s nodes",
+                          FsDescribeSize(dim, size).text));
+  PetscInt full[3] = {1, 1, 1}, cuts[3];
+  double nodes = 1;
+  for (PetscInt a = 0; a < dim; a++) {
+    PetscCheck(size[a] > 0, comm, PETSC_ERR_ARG_OUTOFRANGE, "%s is impossible: sizes are positive",
+               subject);
+    full[a] = size[a];
+    nodes *= (double)size[a];
+  }
+  PetscMPIInt ranks;
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  const double node_bytes =
+      vectors * (double)dof * sizeof(PetscScalar) + INDICES_A_NODE * sizeof(PetscInt);
+  PetscCall(FsCheckMemory(comm, nodes / ranks * node_bytes, subject));
+  PetscCheck(nodes * (double)dof < (double)PETSC_INT_MAX, comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "%s is too large for this PETSc's indices; configure it --with-64-bit-indices",
+             subject);
+  PetscCall(GetCuts(dim, full, ranks, cuts));
+
+  PetscCall(DMDACreate(comm, da));
+  PetscCall(DMSetDimension(*da, dim));
+  PetscCall(DMDASetSizes(*da, full[0], full[1], full[2]));
+  PetscCall(DMDASetNumProcs(*da, cuts[0], cuts[1], cuts[2]));
+  PetscCall(DMDASetBoundaryType(*da, DM_BOUNDARY_PERIODIC,
+                                dim > 1 ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE,
+                                dim > 2 ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE));
+  PetscCall(DMDASetDof(*da, dof));
+  PetscCall(DMDASetStencilWidth(*da, 0));
+  PetscCall(DMSetUp(*da));
+  PetscCall(DMViewFromOptions(*da, NULL, "-dm_view"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
