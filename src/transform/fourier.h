@@ -45,6 +45,13 @@ typedef void FsMultiplierFn(const FsLine *line, void *context);
 
 typedef struct FsFourier FsFourier;
 
+enum { FS_LONGEST_PERIOD = 1 << 30 };
+
+/* Collective. Refuses a transform that is too long, or that will not fit in memory beside
+   `other_bytes` on this rank. FsFourierCreate() calls it before it allocates anything. */
+PetscErrorCode FsFourierCheckSize(const FsGrid *grid, const FsLattice *lattice, FsFieldKind kind,
+                                  FsTuning tuning, double other_bytes);
+
 /* Collective. */
 PetscErrorCode FsFourierCreate(const FsGrid *grid, const FsLattice *lattice, FsFieldKind kind,
                                FsTuning tuning, FsFourier **fourier);

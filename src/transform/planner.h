@@ -13,6 +13,8 @@ typedef struct {
   FreeSpacePlanner planner;
 } FsTuning;
 
+enum { FS_MAX_THREADS = 1024 };
+
 #define FS_DEFAULT_TUNING ((FsTuning){.threads = 1, .planner = FREESPACE_PLANNER_MEASURE})
 
 unsigned FsPlannerFlags(FreeSpacePlanner planner);

@@ -1,0 +1,270 @@
+/* Only |k| is stored, on the rank that works on its k_x plane. Within a plane, the modes of each
+   axis are stored in the order that the engine meets them: those of the even half, then the odd. */
+#include "transform/convolution.h"
+
+#include "base/memory.h"
+#include "transform/axis.h"
+#include "transform/exchange.h"
+#include "transform/simd.h"
+
+struct FsConvolution {
+  FsGrid grid;
+  FsLattice lattice;
+  PetscInt modes[3], halves[3];
+  FsBox share; /* of the modes, with the grid's axes in reverse order */
+  PetscReal *spectrum;
+  FsFourier *fourier;
+  const FsFactor *factor; /* of the product in progress */
+};
+
+FsLattice FsPaddedLattice(const FsGrid *grid, PetscReal range)
+{
+  enum { LEAST_PADDING = 16 };
+  FsLattice lattice = {.period = {1, 1, 1}};
+  for (PetscInt a = 0; a < grid->dim; a++) {
+    const PetscInt size = PetscMin(grid->size[a], FS_LONGEST_PERIOD / 2 + 1);
+    const PetscReal needed = size + PetscMax(ceil(range / grid->spacing[a]), LEAST_PADDING);
+    lattice.period[a] = 2 * FsFastLength(size);
+    if (needed < 1.5 * size) lattice.period[a] = FsFastLength((PetscInt)needed);
+  }
+  return lattice;
+}
+
+static size_t StoredPlace(const FsConvolution *c, PetscInt axis, PetscInt mode)
+{
+  return (size_t)(c->halves[axis] == 2 ? mode % 2 * ((c->modes[axis] + 1) / 2) + mode / 2 : mode);
+}
+
+/* The stored line of these modes on the axes before the last. */
+static PetscReal *StoredLine(const FsConvolution *c, const PetscInt mode[])
+{
+  const PetscInt last = c->grid.dim - 1;
+  size_t line = last ? (size_t)(mode[0] - c->share.start[last]) : 0;
+  if (last == 2) line = line * (size_t)c->modes[1] + StoredPlace(c, 1, mode[1]);
+  return c->spectrum + line * (size_t)c->modes[last];
+}
+
+/* The modes of line number `line` of this rank's share. */
+static void LineModes(const FsConvolution *c, size_t line, PetscInt mode[3])
+{
+  const PetscInt last = c->grid.dim - 1;
+  mode[0] = mode[1] = mode[2] = 0;
+  if (last == 2) mode[1] = (PetscInt)(line % (size_t)c->modes[1]);
+  if (last) mode[0] = c->share.start[last] + (PetscInt)(last == 2 ? line / c->modes[1] : line);
+}
+
+static size_t LineCount(const FsConvolution *c)
+{
+  return c->share.count[0] ? (size_t)c->share.count[1] * (size_t)c->share.count[2] : 0;
+}
+
+static PetscReal Wavenumber(const FsConvolution *c, PetscInt axis, PetscInt mode)
+{
+  return 2 * PETSC_PI * (mode + 0.5 * c->lattice.midpoint) /
+         (c->lattice.period[axis] * c->grid.spacing[axis]);
+}
+
+static void StoreLine(FsConvolution *c, const PetscInt mode[], const PetscReal values[])
+{
+  const PetscInt last = c->grid.dim - 1;
+  PetscReal *stored = StoredLine(c, mode);
+  for (PetscInt m = 0; m < c->modes[last]; m++) stored[StoredPlace(c, last, m)] = values[m];
+}
+
+static PetscErrorCode Create(const FsGrid *grid, const FsLattice *lattice, FsTuning tuning,
+                             FsConvolution **convolution)
+{
+  PetscFunctionBegin;
+  FsConvolution c = {.grid = *grid, .lattice = *lattice, .share.count = {1, 1, 1}};
+  const PetscInt last = grid->dim - 1;
+  for (PetscInt a = 0; a <= last; a++) {
+    c.modes[a] = c.share.count[last - a] = FsModeCount(lattice->period[a], lattice->midpoint);
+    c.halves[a] = FsAxisHalves(grid->size[a], lattice->period[a], lattice->midpoint);
+  }
+  PetscMPIInt rank, size;
+  PetscCallMPI(MPI_Comm_rank(grid->comm, &rank));
+  PetscCallMPI(MPI_Comm_size(grid->comm, &size));
+  const FsBox planes = FsPlaneShare(last ? c.modes[0] : 1, size, rank);
+  c.share.start[PetscMax(last, 1)] = planes.start[0];
+  c.share.count[PetscMax(last, 1)] = planes.count[0];
+
+  const double bytes = sizeof(PetscReal) * (double)c.share.count[0] * (double)LineCount(&c);
+  PetscCall(FsFourierCheckSize(grid, lattice, FS_FIELD_REAL, tuning, bytes));
+  PetscCall(PetscNew(convolution));
+  **convolution = c;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsConvolutionFromTensor(const FsGrid *grid, const FsLattice *lattice,
+                                       const FsTensor *tensor, FsTuning tuning,
+                                       FsConvolution **convolution)
+{
+  PetscFunctionBegin;
+  PetscCall(Create(grid, lattice, tuning, convolution));
+  FsConvolution *c = *convolution;
+  PetscCall(FsTensorSpectrum(grid, lattice, tensor, &c->share, &c->spectrum));
+
+  /* Reorder one plane at a time. */
+  const size_t length = (size_t)c->share.count[0];
+  const size_t plane_lines = grid->dim == 3 ? (size_t)c->modes[1] : 1;
+  PetscReal *plane;
+  PetscCall(PetscMalloc1(LineCount(c) ? plane_lines * length : 0, &plane));
+  for (size_t line = 0; line < LineCount(c); line++) {
+    PetscInt mode[3];
+    LineModes(c, line, mode);
+    if (line % plane_lines == 0)
+      PetscCall(PetscArraycpy(plane, c->spectrum + line * length, plane_lines * length));
+    StoreLine(c, mode, plane + line % plane_lines * length);
+  }
+  PetscCall(PetscFree(plane));
+  PetscCall(FsFourierCreate(grid, lattice, FS_FIELD_REAL, tuning, &c->fourier));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsConvolutionFromSymbol(const FsGrid *grid, const FsLattice *lattice,
+                                       FsRadialFn *symbol, const void *context, FsTuning tuning,
+                                       FsConvolution **convolution)
+{
+  PetscFunctionBegin;
+  PetscCall(Create(grid, lattice, tuning, convolution));
+  FsConvolution *c = *convolution;
+  const PetscInt last = grid->dim - 1;
+  PetscReal *values;
+  PetscCall(FsAllocate(FsBoxVolume(&c->share), &c->spectrum));
+  PetscCall(PetscMalloc1(c->modes[last], &values));
+  for (size_t line = 0; line < LineCount(c); line++) {
+    PetscInt mode[3];
+    LineModes(c, line, mode);
+    PetscReal across = 0;
+    for (PetscInt a = 0; a < last; a++) across += PetscSqr(Wavenumber(c, a, mode[a]));
+    for (PetscInt m = 0; m < c->modes[last]; m++)
+      values[m] = across + PetscSqr(Wavenumber(c, last, m));
+    symbol(context, (size_t)c->modes[last], values);
+    StoreLine(c, mode, values);
+  }
+  PetscCall(PetscFree(values));
+  PetscCall(FsFourierCreate(grid, lattice, FS_FIELD_REAL, tuning, &c->fourier));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsConvolutionDestroy(FsConvolution **convolution)
+{
+  PetscFunctionBegin;
+  if (!*convolution) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FsFourierDestroy(&(*convolution)->fourier));
+  PetscCall(FsFree(&(*convolution)->spectrum));
+  PetscCall(PetscFree(*convolution));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Along a line, the quadratic factor is constant + S (c[0] + c[1] k_odd + c[2] k²). */
+typedef struct {
+  PetscBool quadratic;
+  PetscReal constant, c[3];
+} Polynomial;
+
+static Polynomial LinePolynomial(const FsFactor *factor, const FsLine *line, PetscInt last)
+{
+  const PetscReal *a = factor->a, *b = factor->b;
+  Polynomial p = {.quadratic = PETSC_TRUE, .constant = factor->constant};
+  for (PetscInt i = 0; i < last; i++) {
+    p.c[0] += a[i] * b[i] * PetscSqr(line->k[i]);
+    p.c[1] += (a[i] * b[last] + a[last] * b[i]) * line->odd[i];
+  }
+  p.c[0] += (a[0] * b[1] + a[1] * b[0]) * line->odd[0] * line->odd[1];
+  p.c[2] = a[last] * b[last];
+  return p;
+}
+
+/* Multiplies entries first … end − 1 of the line by S[0], S[step], …, with step = ±1. */
+static inline __attribute__((always_inline)) void MultiplyRun(const FsLine *line, Polynomial p,
+                                                              size_t first, size_t end,
+                                                              const PetscReal *S, ptrdiff_t step)
+{
+  PetscReal *z = line->values;
+  const PetscReal *k = line->line_k, *odd = line->line_odd;
+  size_t i = first;
+  for (; i + 4 <= end; i += 4, S += 4 * step) {
+    FsQuad m = QUAD(step > 0 ? S : S - 3);
+    if (step < 0) m = SHUFFLE(m, m, 3, 2, 1, 0);
+    if (p.quadratic)
+      m = p.constant + m * (p.c[0] + p.c[1] * QUAD(odd + i) + p.c[2] * QUAD(k + i) * QUAD(k + i));
+    QUAD(z + 2 * i) *= SHUFFLE(m, m, 0, 0, 1, 1);
+    QUAD(z + 2 * i + 4) *= SHUFFLE(m, m, 2, 2, 3, 3);
+  }
+  for (; i < end; i++, S += step)
+    PAIR(z + 2 * i) *=
+        p.quadratic ? p.constant + *S * (p.c[0] + p.c[1] * odd[i] + p.c[2] * k[i] * k[i]) : *S;
+}
+
+/* The frequencies of a line rise through the stored modes and come back down. A shifted line, which
+   lacks k = 0, ends on its first mode. */
+static inline __attribute__((always_inline)) void MultiplyLine(const FsLine *line, Polynomial p,
+                                                               const PetscReal S[], size_t shifted)
+{
+  const size_t count = (size_t)line->count, rising = shifted ? (count + 1) / 2 : count / 2 + 1;
+  MultiplyRun(line, p, 0, rising, S, 1);
+  if (rising < count) MultiplyRun(line, p, rising, count, S + count - rising - shifted, -1);
+}
+
+FS_VECTORISED static void Multiply(const FsLine *line, void *context)
+{
+  const FsConvolution *c = context;
+  const FsFactor *factor = c->factor;
+  const PetscInt last = c->grid.dim - 1, axis = factor->derivative;
+  const PetscReal *S = StoredLine(c, line->mode) + StoredPlace(c, last, line->half);
+  const size_t shifted = line->half || c->lattice.midpoint;
+  if (factor->quadratic) MultiplyLine(line, LinePolynomial(factor, line, last), S, shifted);
+  else MultiplyLine(line, (Polynomial){0}, S, shifted);
+
+  for (size_t i = 0; axis != FS_NO_DERIVATIVE && i < (size_t)line->count; i++) {
+    const PetscReal k = axis == last ? line->line_odd[i] : line->odd[axis];
+    PetscReal *z = line->values + 2 * i;
+    PAIR(z) = k * (FsPair){-z[1], z[0]};
+  }
+}
+
+PetscErrorCode FsConvolutionApply(FsConvolution *convolution, const FsFactor *factor,
+                                  const PetscReal in[], PetscInt in_stride, PetscReal out[],
+                                  PetscInt out_stride)
+{
+  PetscFunctionBegin;
+  convolution->factor = factor;
+  PetscCall(
+      FsFourierApply(convolution->fourier, Multiply, convolution, in, in_stride, out, out_stride));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The fraction of an axis's frequencies that a mode stands for. */
+static PetscReal ModeWeight(const FsConvolution *c, PetscInt axis, PetscInt mode)
+{
+  const PetscInt period = c->lattice.period[axis], twice = 2 * mode + c->lattice.midpoint;
+  return (twice == 0 || twice == period ? 1.0 : 2.0) / period;
+}
+
+/* The mean of the multiplier, in which the terms that are odd on some axis cancel. */
+PetscErrorCode FsConvolutionDiagonal(const FsConvolution *convolution, const FsFactor *factor,
+                                     PetscReal *diagonal)
+{
+  PetscFunctionBegin;
+  const FsConvolution *c = convolution;
+  const PetscInt last = c->grid.dim - 1;
+  long double sum = 0;
+  for (size_t line = 0; line < LineCount(c); line++) {
+    PetscInt mode[3];
+    LineModes(c, line, mode);
+    const PetscReal *S = StoredLine(c, mode);
+    for (mode[last] = 0; mode[last] < c->modes[last]; mode[last]++) {
+      PetscReal weight = 1, form = 0;
+      for (PetscInt a = 0; a <= last; a++) {
+        weight *= ModeWeight(c, a, mode[a]);
+        form += factor->a[a] * factor->b[a] * PetscSqr(Wavenumber(c, a, mode[a]));
+      }
+      sum += weight * S[StoredPlace(c, last, mode[last])] * (factor->quadratic ? form : 1);
+    }
+  }
+  *diagonal = (PetscReal)sum;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, diagonal, 1, MPIU_REAL, MPI_SUM, c->grid.comm));
+  if (factor->quadratic) *diagonal += factor->constant;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,209 @@
+/* Two real lines a and b go through one complex transform, of z = a + ib. Their spectra are
+   A(k) = (Z(k) + conj Z(−k))/2 and B(k) = (Z(k) − conj Z(−k))/(2i), which are separated while a
+   batch of transforms is transposed into the planes. */
+#include "transform/lines.h"
+
+#include "base/memory.h"
+#include "transform/simd.h"
+#include "transform/threads.h"
+
+enum { BATCH_BYTES = 1 << 18, LARGEST_BATCH = 8, CHUNK = 8, PREFETCH_PLANES = 8 };
+
+static size_t SpectrumPitch(const FsLines *lines)
+{
+  return FsPitch((size_t)lines->axis.period);
+}
+
+PetscErrorCode FsLinesSetUp(FsLines *lines, FsFieldKind kind, size_t count, PetscInt threads)
+{
+  PetscFunctionBegin;
+  const FsAxis *axis = &lines->axis;
+  lines->kind = kind;
+  lines->count = count;
+  lines->threads = threads;
+  lines->planes = kind == FS_FIELD_REAL ? FsModeCount(axis->period, axis->midpoint) : axis->period;
+  lines->batch = LARGEST_BATCH;
+  while (lines->batch > 4 && lines->batch * SpectrumPitch(lines) * sizeof(PetscReal) > BATCH_BYTES)
+    lines->batch /= 2;
+
+  PetscCall(PetscMalloc1(lines->planes, &lines->places));
+  for (PetscInt p = 0; p < lines->planes; p++) {
+    const PetscInt mirror = (axis->period - p - axis->midpoint) % axis->period;
+    lines->places[p][0] = 2 * (size_t)FsAxisPlace(axis, p);
+    lines->places[p][1] = 2 * (size_t)FsAxisPlace(axis, mirror);
+  }
+  lines->work_size =
+      lines->batch * SpectrumPitch(lines) + FsPitch((size_t)axis->size) + FsAxisScratch(axis);
+  PetscCall(FsAllocate(lines->work_size * (size_t)threads, &lines->work));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsLinesDestroy(FsLines *lines)
+{
+  PetscFunctionBegin;
+  PetscCall(FsAxisDestroy(&lines->axis));
+  PetscCall(PetscFree(lines->places));
+  PetscCall(FsFree(&lines->work));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* z = a + ib. */
+FS_VECTORISED static void Interleave(size_t size, const PetscReal a[], const PetscReal b[],
+                                     size_t stride, PetscReal z[])
+{
+  size_t j = 0;
+  for (; stride == 1 && j + 4 <= size; j += 4) {
+    const FsQuad re = QUAD(a + j), im = QUAD(b + j);
+    QUAD(z + 2 * j) = SHUFFLE(re, im, 0, 4, 1, 5);
+    QUAD(z + 2 * j + 4) = SHUFFLE(re, im, 2, 6, 3, 7);
+  }
+  for (; j < size; j++) PAIR(z + 2 * j) = (FsPair){a[j * stride], b[j * stride]};
+}
+
+/* a + ib = scale z. If a and b are the same line, it gets the real part. */
+FS_VECTORISED static void Separate(size_t size, const PetscReal z[], PetscReal scale, PetscReal a[],
+                                   PetscReal b[], size_t stride)
+{
+  size_t j = 0;
+  for (; stride == 1 && j + 4 <= size; j += 4) {
+    const FsQuad low = scale * QUAD(z + 2 * j), high = scale * QUAD(z + 2 * j + 4);
+    QUAD(b + j) = SHUFFLE(low, high, 1, 3, 5, 7);
+    QUAD(a + j) = SHUFFLE(low, high, 0, 2, 4, 6);
+  }
+  for (; j < size; j++) {
+    b[j * stride] = scale * z[2 * j + 1];
+    a[j * stride] = scale * z[2 * j];
+  }
+}
+
+/* A batch: its transforms, and where they start in a piece and how many reals they fill there. */
+typedef struct {
+  size_t first, transforms, offset, reals;
+  PetscReal *spectra, *line, *scratch;
+} Batch;
+
+static size_t LinesPerTransform(const FsLines *lines)
+{
+  return lines->kind == FS_FIELD_REAL ? 2 : 1;
+}
+
+static size_t BatchCount(const FsLines *lines)
+{
+  const size_t batch_lines = LinesPerTransform(lines) * (size_t)lines->batch;
+  return (lines->count + batch_lines - 1) / batch_lines;
+}
+
+/* An odd last line is paired with itself. The pieces are padded, so its twin has a place. */
+static Batch GetBatch(const FsLines *lines, size_t index)
+{
+  const size_t each = LinesPerTransform(lines), first = index * each * (size_t)lines->batch;
+  const size_t transforms =
+      PetscMin((size_t)lines->batch, (lines->count - first + each - 1) / each);
+  PetscReal *spectra = lines->work + lines->work_size * (size_t)FsThread();
+  PetscReal *line = spectra + lines->batch * SpectrumPitch(lines);
+  return (Batch){.first = first,
+                 .transforms = transforms,
+                 .offset = 2 * first,
+                 .reals = 2 * each * transforms,
+                 .spectra = spectra,
+                 .line = line,
+                 .scratch = line + FsPitch((size_t)lines->axis.size)};
+}
+
+/* The offsets in the field of the real and the imaginary part of a transform's input. */
+static void Locate(const FsLines *lines, const Batch *batch, size_t transform, size_t stride,
+                   size_t offsets[2])
+{
+  const size_t line = batch->first + LinesPerTransform(lines) * transform;
+  const size_t line_reals = (size_t)lines->axis.size * stride;
+  offsets[0] = line * line_reals;
+  if (lines->kind == FS_FIELD_COMPLEX) offsets[1] = offsets[0] + 1;
+  else offsets[1] = offsets[0] + (line + 1 < lines->count ? line_reals : 0);
+}
+
+/* The planes are too many streams for the processor's own prefetcher. */
+static inline void PrefetchPiece(const FsLines *lines, const Batch *batch,
+                                 PetscReal *const pieces[], PetscInt p)
+{
+  if (p >= lines->planes) return;
+  for (size_t i = 0; i < batch->reals; i += 8) __builtin_prefetch(pieces[p] + batch->offset + i);
+}
+
+FS_VECTORISED static void Scatter(const FsLines *lines, const Batch *batch,
+                                  PetscReal *const pieces[])
+{
+  const size_t pitch = SpectrumPitch(lines), transforms = batch->transforms;
+  for (PetscInt p = 0; p < lines->planes; p++) {
+    PrefetchPiece(lines, batch, pieces, p + PREFETCH_PLANES);
+    PetscReal *out = pieces[p] + batch->offset;
+    const PetscReal *z = batch->spectra + lines->places[p][0];
+    const PetscReal *m = batch->spectra + lines->places[p][1];
+    if (lines->kind == FS_FIELD_COMPLEX) {
+      for (size_t t = 0; t < transforms; t++) PAIR(out + 2 * t) = PAIR(z + t * pitch);
+      continue;
+    }
+    for (size_t t = 0; t < transforms; t++, z += pitch, m += pitch) {
+      const FsQuad plus = QUAD(z), minus = QUAD(m);
+      QUAD(out + 4 * t) = SHUFFLE(plus, plus, 0, 1, 1, 0) * (FsQuad){0.5, 0.5, 0.5, -0.5} +
+                          SHUFFLE(minus, minus, 0, 1, 1, 0) * (FsQuad){0.5, -0.5, 0.5, 0.5};
+    }
+  }
+}
+
+FS_VECTORISED static void Gather(const FsLines *lines, const Batch *batch,
+                                 PetscReal *const pieces[])
+{
+  const size_t pitch = SpectrumPitch(lines), transforms = batch->transforms;
+  for (PetscInt p = 0; p < lines->planes; p++) {
+    PrefetchPiece(lines, batch, pieces, p + PREFETCH_PLANES);
+    const PetscReal *in = pieces[p] + batch->offset;
+    PetscReal *z = batch->spectra + lines->places[p][0], *m = batch->spectra + lines->places[p][1];
+    if (lines->kind == FS_FIELD_COMPLEX) {
+      for (size_t t = 0; t < transforms; t++) PAIR(z + t * pitch) = PAIR(in + 2 * t);
+      continue;
+    }
+    for (size_t t = 0; t < transforms; t++, z += pitch, m += pitch) {
+      const FsPair a = PAIR(in + 4 * t), b = PAIR(in + 4 * t + 2), swapped = {b[1], b[0]};
+      PAIR(m) = swapped + a * (FsPair){1, -1};
+      PAIR(z) = a + swapped * (FsPair){-1, 1};
+    }
+  }
+}
+
+void FsLinesForward(const FsLines *lines, const PetscReal field[], PetscInt stride,
+                    PetscReal *const pieces[])
+{
+  const size_t batches = BatchCount(lines);
+  FS_PARALLEL_FOR(lines->threads, CHUNK)
+  for (size_t index = 0; index < batches; index++) {
+    const Batch batch = GetBatch(lines, index);
+    for (size_t t = 0; t < batch.transforms; t++) {
+      size_t at[2];
+      Locate(lines, &batch, t, (size_t)stride, at);
+      Interleave((size_t)lines->axis.size, field + at[0], field + at[1], (size_t)stride,
+                 batch.line);
+      FsAxisForward(&lines->axis, batch.line, batch.spectra + t * SpectrumPitch(lines),
+                    batch.scratch);
+    }
+    Scatter(lines, &batch, pieces);
+  }
+}
+
+void FsLinesBackward(const FsLines *lines, PetscReal *const pieces[], PetscReal scale,
+                     PetscReal field[], PetscInt stride)
+{
+  const size_t batches = BatchCount(lines);
+  FS_PARALLEL_FOR(lines->threads, CHUNK)
+  for (size_t index = 0; index < batches; index++) {
+    const Batch batch = GetBatch(lines, index);
+    Gather(lines, &batch, pieces);
+    for (size_t t = 0; t < batch.transforms; t++) {
+      size_t at[2];
+      Locate(lines, &batch, t, (size_t)stride, at);
+      FsAxisBackward(&lines->axis, batch.spectra + t * SpectrumPitch(lines), batch.line,
+                     batch.scratch);
+      Separate((size_t)lines->axis.size, batch.line, scale, field + at[0], field + at[1],
+               (size_t)stride);
+    }
+  }
+}

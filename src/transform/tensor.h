@@ -1,0 +1,26 @@
+/* The spectrum of a convolution tensor that is even on every axis. */
+#ifndef FREESPACE_TRANSFORM_TENSOR_H
+#define FREESPACE_TRANSFORM_TENSOR_H
+
+#include "transform/fourier.h"
+
+/* Replaces each of `count` values of k², or of r², by a function of it. */
+typedef void FsRadialFn(const void *context, size_t count, PetscReal values[]);
+
+/* T(x) = (the midpoint rule for the inverse transform of `symbol`) + profile(|x|) + constant. */
+typedef struct {
+  FsRadialFn *symbol;
+  PetscInt period[3];  /* of the midpoint rule, in nodes; even */
+  FsRadialFn *profile; /* may be NULL */
+  /* The profile at one r² in extended precision, for grids with thin axes; may be NULL. */
+  long double (*precise_profile)(const void *context, long double r2);
+  PetscReal constant; /* enters the spectrum at k = 0 alone, so its size costs no accuracy */
+  const void *context;
+} FsTensor;
+
+/* Collective. Gives this rank's `share` of the tensor's spectrum on a lattice of even periods, to
+   be freed by FsFree(). The share counts modes, with the grid's axes in reverse order. */
+PetscErrorCode FsTensorSpectrum(const FsGrid *grid, const FsLattice *lattice,
+                                const FsTensor *tensor, const FsBox *share, PetscReal **spectrum);
+
+#endif
