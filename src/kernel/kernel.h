@@ -15,6 +15,15 @@ typedef struct {
 
 typedef struct FsKernel FsKernel;
 
+/* Û = ∫ w(t) exp(−tk²) dt over t > 0, with w = scale t^power exp(−screening² t). Where the same
+   integral for F_n diverges, which is for n < closed_count, `closed` gives F_n instead, and
+   `constant` is added to its F_0. */
+typedef struct {
+  PetscReal scale, power, screening, constant;
+  PetscInt closed_count;
+  void (*closed)(PetscReal sigma, PetscReal r, PetscReal F[]);
+} FsHeatWeight;
+
 /* Below, G is the normalised Gaussian of width σ, W = U ∗ G and F_n = (r⁻¹ d/dr)ⁿ W. */
 struct FsKernel {
   FsKernelSettings settings;
@@ -27,13 +36,13 @@ struct FsKernel {
   PetscErrorCode (*derivatives)(const FsKernel *kernel, PetscReal sigma, PetscReal r,
                                 PetscInt count, PetscReal F[]);
 
-  /* Σ (−σ²Δ/2)ʲ W / j! over j < terms, less `offset`: the potential of the function that matches
+  /* Σ (−σ²Δ/2)ʲ W / j! over j < terms: the potential of the function that matches
      the moments of a unit impulse up to order 2 terms − 1. */
   PetscErrorCode (*smooth)(const FsKernel *kernel, PetscReal sigma, PetscInt terms, PetscReal r,
                            PetscReal *value);
 
-  /* A constant so large that it would swamp the rest of `smooth`. */
-  PetscReal offset;
+  /* `smooth` leaves out the constant W(0), which can be so large that it would swamp the rest. */
+  PetscBool anchored;
 
   /* Û is a power of k² whose singularity matching to this order removes; −1 if no order does. */
   PetscInt exact_order;
@@ -44,10 +53,8 @@ struct FsKernel {
   /* The operator is −(m·n) − 3 ∂_n ∂_m (U ∗), and everything above describes Poisson's U. */
   PetscBool dipolar;
 
-  /* For kernels with Û = ∫ w(t) exp(−tk²) dt; see heat.h. */
-  PetscReal (*weight)(const FsKernel *kernel, PetscReal t);
-  PetscInt closed_count;
-  void (*closed)(const FsKernel *kernel, PetscReal sigma, PetscReal r, PetscReal F[]);
+  /* Only for kernels that heat.h serves. */
+  FsHeatWeight heat;
 };
 
 /* Fills in a kernel whose settings and dimension are set, or refuses them. One for each kernel. */

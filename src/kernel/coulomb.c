@@ -1,0 +1,23 @@
+/* In 2D, U = 1/(2πr) and Û = 1/k. In 3D it is Poisson's kernel. */
+#include "kernel/heat.h"
+
+static void Symbol(PETSC_UNUSED const FsKernel *kernel, size_t count, const PetscReal k2[],
+                   PetscReal symbol[])
+{
+  for (size_t i = 0; i < count; i++) symbol[i] = 1 / sqrt(k2[i]);
+}
+
+PetscErrorCode FsKernelCreate_Coulomb(MPI_Comm comm, FsKernel *kernel)
+{
+  PetscFunctionBegin;
+  PetscCheck(kernel->dim > 1, comm, PETSC_ERR_ARG_INCOMP,
+             "The coulomb kernel needs a 2D or 3D grid, not 1D, where 1/r cannot be integrated; on "
+             "a line, use poisson or yukawa");
+  if (kernel->dim == 3) {
+    PetscCall(FsKernelCreate_Poisson(comm, kernel));
+  } else {
+    kernel->symbol = Symbol;
+    FsKernelUseHeat(kernel, (FsHeatWeight){.scale = 1 / sqrt(PETSC_PI), .power = -0.5});
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,95 @@
+/* With v = σ² + 2t, z = r²/2v and G_v the normalised Gaussian of variance v,
+
+     F_n = ∫ w(t) (−1/v)ⁿ G_v dt,   (−σ²Δ/2)ʲ W / j! = ∫ w(t) (σ²/v)ʲ L_j^(d/2−1)(z) G_v dt,
+
+   where L is a Laguerre polynomial. Neither cancels near r = 0. The trapezoid rule in ln t is exact
+   to round-off, and once the integrand is a pure power of t its tails are geometric series. */
+#include "kernel/heat.h"
+
+static const PetscReal STEP = 0.125, DECADES = 38; /* both in ln t */
+
+typedef enum { DERIVATIVES, LAGUERRE_TERMS } Family;
+
+/* The integrands without their weight, for n < count. */
+static void Integrands(const FsKernel *kernel, Family family, PetscReal sigma, PetscReal r,
+                       PetscReal t, PetscInt count, PetscReal f[])
+{
+  const PetscReal v = sigma * sigma + 2 * t, z = r * r / (2 * v), alpha = 0.5 * kernel->dim - 1;
+  const PetscReal peak = pow(2 * PETSC_PI * v, -0.5 * kernel->dim);
+  PetscReal scale = z < 600 ? peak * exp(-z) : 0, laguerre = 1, previous = 0;
+  for (PetscInt n = 0; n < count; n++) {
+    f[n] = scale * laguerre;
+    scale *= family == DERIVATIVES ? -1 / v : sigma * sigma / v;
+    if (family == DERIVATIVES || scale == 0) continue;
+    const PetscReal next = ((2 * n + 1 + alpha - z) * laguerre - (n + alpha) * previous) / (n + 1);
+    previous = laguerre;
+    laguerre = next;
+  }
+  if (family == LAGUERRE_TERMS && kernel->anchored) f[0] = peak * expm1(-z);
+}
+
+/* Gives the integrals from `first` to count − 1. */
+static void Integrate(const FsKernel *kernel, Family family, PetscReal sigma, PetscReal r,
+                      PetscInt first, PetscInt count, PetscReal integral[])
+{
+  if (first >= count) return;
+  const FsHeatWeight *w = &kernel->heat;
+  const PetscBool screened = (PetscBool)(w->screening > 0);
+  const PetscReal cutoff = screened ? PetscMax(4 - 2 * log(w->screening), -600) : INFINITY;
+  const PetscReal low = PetscMin(2 * log(sigma), cutoff - 4) - DECADES;
+  const PetscReal high = screened ? cutoff : 2 * log(PetscMax(sigma, r)) + DECADES;
+  const PetscInt lowest = (PetscInt)floor(low / STEP), highest = (PetscInt)ceil(high / STEP);
+
+  long double sum[FS_MAX_DERIVATIVES] = {0};
+  for (PetscInt step = lowest; step <= highest; step++) {
+    const PetscReal t = exp(step * STEP), damping = exp(-PetscSqr(w->screening * sqrt(t)));
+    PetscReal weight = STEP * w->scale * pow(t, w->power + 1) * damping, f[FS_MAX_DERIVATIVES];
+    if (step == lowest) weight /= -expm1(-STEP * (w->power + 1));
+    Integrands(kernel, family, sigma, r, t, count, f);
+    for (PetscInt n = first; n < count; n++) {
+      if (step == highest && !screened) {
+        const PetscInt inverse_powers = family == LAGUERRE_TERMS && kernel->anchored && !n ? 1 : n;
+        f[n] /= -expm1(STEP * (w->power + 1 - 0.5 * kernel->dim - inverse_powers));
+      }
+      sum[n] += weight * f[n];
+    }
+  }
+  for (PetscInt n = first; n < count; n++) integral[n] = (PetscReal)sum[n];
+}
+
+static PetscErrorCode Derivatives(const FsKernel *kernel, PetscReal sigma, PetscReal r,
+                                  PetscInt count, PetscReal F[])
+{
+  PetscFunctionBegin;
+  const FsHeatWeight *w = &kernel->heat;
+  PetscCheck(count <= FS_MAX_DERIVATIVES, PETSC_COMM_SELF, PETSC_ERR_PLIB, "Too many derivatives");
+  PetscReal closed[2] = {0, 0};
+  if (w->closed_count) w->closed(sigma, r, closed);
+  closed[0] += w->constant;
+  for (PetscInt n = 0; n < PetscMin(count, w->closed_count); n++) F[n] = closed[n];
+  Integrate(kernel, DERIVATIVES, sigma, r, w->closed_count, count, F);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Smooth(const FsKernel *kernel, PetscReal sigma, PetscInt terms, PetscReal r,
+                             PetscReal *value)
+{
+  PetscFunctionBegin;
+  PetscCheck(terms <= FS_MAX_DERIVATIVES, PETSC_COMM_SELF, PETSC_ERR_PLIB, "Too many terms");
+  const PetscInt closed = kernel->anchored ? 0 : PetscMin(kernel->heat.closed_count, terms);
+  PetscReal term[FS_MAX_DERIVATIVES] = {0}, F[3] = {0, 0, 0};
+  if (closed) PetscCall(Derivatives(kernel, sigma, r, closed == 1 ? 1 : 3, F));
+  term[0] = F[0];
+  term[1] = -0.5 * sigma * sigma * (kernel->dim * F[1] + r * r * F[2]);
+  Integrate(kernel, LAGUERRE_TERMS, sigma, r, closed, terms, term);
+  *value = 0;
+  for (PetscInt j = terms - 1; j >= 0; j--) *value += term[j];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FsKernelUseHeat(FsKernel *kernel, FsHeatWeight weight)
+{
+  kernel->heat = weight;
+  kernel->derivatives = Derivatives;
+  kernel->smooth = Smooth;
+}
