@@ -55,8 +55,12 @@ FREESPACE_EXTERN PetscErrorCode FreeSpaceInitializePackage(void);
    the cell volume, and convolves each component when dof > 1. */
 FREESPACE_EXTERN PetscErrorCode MatCreateFreeSpace(DM da, Mat *A);
 
+/* Collective. Builds the tensor and plans the transforms now, which otherwise the next product
+   does. MatSetUp() does not, since PETSc calls that before the settings are known. */
+FREESPACE_EXTERN PetscErrorCode MatFreeSpaceSetUp(Mat A);
+
 /* Collective. Computes ∇(U ∗ ρ) into one vector per axis. MatScale() applies to it; an operator
-   that was shifted, or scaled by a diagonal, is refused. */
+   that was shifted, or scaled from the left by a diagonal, is refused. */
 FREESPACE_EXTERN PetscErrorCode MatFreeSpaceMultGradient(Mat A, Vec rho, Vec gradient[]);
 
 /* Collective. Measures the largest |ρ| on the faces of the box over its peak, and the largest |ρ̂|

@@ -164,7 +164,7 @@ static void AddPotential(const Term *term, const TestKernel *kernel, const int o
   const int dipolar = !strcmp(kernel->name, "dipolar");
   for (int step = dipolar ? -270 : FIRST_STEP; step <= (dipolar ? 180 : LAST_STEP); step++) {
     const double t = exp(step * STEP), weight = STEP * t * Weight(kernel, term->dim, t);
-    if (fabs(weight) < 1e-40) continue;
+    if (!grows && fabs(weight) < 1e-40) continue;
     if (grows && order == 0)
       AddRegularised(term, t, scale * weight, poisson && term->dim == 2 ? expm1(-1 / (4 * t)) : 0);
     else AddDiffused(term, t, orders, scale * weight);

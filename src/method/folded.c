@@ -1,0 +1,199 @@
+/* Moment matching applied once, to the grid's unit impulse, and so folded into the tensor.
+
+   With z = σ²k²/2 and p = ⌊m/2⌋, the function ρ̂₁ = e^(−z) Σ_(j ≤ p) zʲ/j! matches the impulse's
+   moments up to order m. Its potential is smooth, and is sampled at the nodes. The rest has the
+   symbol Û (1 − ρ̂₁), whose potential dies out within a few σ, so the midpoint rule gives it to
+   round-off. The matching is that of Liu, Tang and Zhang, "Fast convolution solvers using
+   moment-matching". */
+#include "kernel/table.h"
+#include "method/method.h"
+
+/* For symbols that no order makes smooth: the order, and the residual's range in units of σ, at
+   which the worst case (Yukawa with λσ ≈ 1) reaches round-off. */
+enum { GENERAL_ORDER = 16, GENERAL_REACH = 19 };
+
+typedef struct {
+  const FsProblem *problem;
+  PetscInt terms;
+  FsTable smooth;
+  FsConvolution *convolution;
+} Folded;
+
+static PetscInt Terms(PetscInt order)
+{
+  return order < 0 ? 0 : order / 2 + 1;
+}
+
+/* The z past which ρ̂₁ is below 1e-18. In space, ρ₁ is as small past r²/2σ² = z. */
+static PetscReal Cutoff(PetscInt terms)
+{
+  return 44.5 + 2.6 * PetscMax(terms - 1, 0);
+}
+
+/* 1 − ρ̂₁, the regularised incomplete gamma function P(terms, z), from whichever series is short. */
+static PetscReal Unmatched(PetscInt terms, PetscReal z)
+{
+  if (terms == 1) return -expm1(-z);
+  PetscReal term = exp(-z), head = 0, tail = 0;
+  PetscInt j = 0;
+  for (; j < terms; j++, term *= z / j) head += term;
+  if (z >= terms) return 1 - head;
+  for (; term > 1e-17 * tail; j++, term *= z / j) tail += term;
+  return tail;
+}
+
+static void ResidualSymbol(const void *context, size_t count, PetscReal values[])
+{
+  enum { CHUNK = 64 };
+  const Folded *folded = context;
+  const FsKernel *kernel = &folded->problem->kernel;
+  const PetscReal half_square = 0.5 * PetscSqr(folded->problem->matching.sigma);
+  const PetscReal cutoff = folded->terms ? Cutoff(folded->terms) : 0;
+  for (size_t first = 0; first < count; first += CHUNK) {
+    PetscReal symbol[CHUNK], *k2 = values + first;
+    const size_t length = PetscMin(CHUNK, count - first);
+    kernel->symbol(kernel, length, k2, symbol);
+    for (size_t i = 0; i < length; i++) {
+      const PetscReal z = half_square * k2[i];
+      k2[i] = z < cutoff ? symbol[i] * Unmatched(folded->terms, z) : symbol[i];
+    }
+  }
+}
+
+static PetscErrorCode SampleSmooth(const void *context, PetscReal r, PetscReal values[])
+{
+  PetscFunctionBegin;
+  const Folded *folded = context;
+  const FsProblem *problem = folded->problem;
+  const FsKernel *kernel = &problem->kernel;
+  PetscCall(kernel->smooth(kernel, problem->matching.sigma, folded->terms, r, values));
+  *values *= FsGridCellVolume(&problem->grid);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void SmoothProfile(const void *context, size_t count, PetscReal values[])
+{
+  FsTableEvaluate(&((const Folded *)context)->smooth, 0, count, values, values);
+}
+
+static long double PreciseProfile(const void *context, long double r2)
+{
+  return FsTableEvaluatePrecisely(&((const Folded *)context)->smooth, 0, r2);
+}
+
+/* The least σ whose ρ̂₁ vanishes at the coarsest axis's Nyquist frequency: about 3h. */
+static PetscReal ResolvedSigma(const FsGrid *grid, PetscInt order)
+{
+  PetscReal coarsest = 0;
+  for (PetscInt a = 0; a < grid->dim; a++) coarsest = PetscMax(coarsest, grid->spacing[a]);
+  return coarsest * sqrt(2 * Cutoff(Terms(order))) / PETSC_PI;
+}
+
+/* A kernel whose own range is short enough needs no matching. */
+static PetscInt ChooseOrder(const FsProblem *problem)
+{
+  const FsGrid *grid = &problem->grid;
+  if (problem->kernel.exact_order >= 0) return problem->kernel.exact_order;
+  PetscReal shortest = INFINITY;
+  for (PetscInt a = 0; a < grid->dim; a++)
+    shortest = PetscMin(shortest, grid->size[a] * grid->spacing[a]);
+  const PetscReal matched = GENERAL_REACH * ResolvedSigma(grid, GENERAL_ORDER);
+  return problem->kernel.range <= PetscMax(matched, shortest) ? -1 : GENERAL_ORDER;
+}
+
+/* The range of the residual's potential. */
+static PetscReal Reach(const FsProblem *problem)
+{
+  const FsKernel *kernel = &problem->kernel;
+  const PetscInt order = problem->matching.order;
+  const PetscReal general = GENERAL_REACH * problem->matching.sigma;
+  if (order < 0)
+    return isfinite(kernel->range) && ChooseOrder(problem) < 0 ? kernel->range : general;
+  if (kernel->exact_order < 0 || order < kernel->exact_order) return general;
+  return problem->matching.sigma * sqrt(2 * Cutoff(Terms(order)));
+}
+
+/* The midpoint rule's images must lie beyond the residual's reach from every node of the tensor. */
+static void ChoosePeriods(FsProblem *problem, const FsLattice *lattice, PetscInt period[])
+{
+  const FsGrid *grid = &problem->grid;
+  PetscInt *expansion = problem->matching.expansion;
+  for (PetscInt a = 0; a < grid->dim; a++) {
+    const PetscReal half = 0.5 * lattice->period[a], reach = Reach(problem) / grid->spacing[a];
+    const PetscReal needed =
+        expansion[a] ? (PetscReal)expansion[a] * grid->size[a] : half + PetscMax(reach, half);
+    const PetscInt points = (PetscInt)PetscMin(ceil(needed / 2), FS_LONGEST_PERIOD / 2.0);
+    period[a] = 2 * (expansion[a] ? points : FsFastLength(points));
+    if (!expansion[a]) expansion[a] = (PetscInt)round((PetscReal)period[a] / grid->size[a]);
+  }
+}
+
+static PetscErrorCode Create(FsProblem *problem, void **state)
+{
+  PetscFunctionBegin;
+  const FsGrid *grid = &problem->grid;
+  const FsKernel *kernel = &problem->kernel;
+  FsMatching *matching = &problem->matching;
+  if (matching->order == FREESPACE_ORDER_DEFAULT) matching->order = ChooseOrder(problem);
+  if (matching->sigma == 0) matching->sigma = ResolvedSigma(grid, matching->order);
+
+  Folded *folded;
+  PetscCall(PetscNew(&folded));
+  *state = folded;
+  *folded = (Folded){.problem = problem, .terms = Terms(matching->order)};
+  const FsLattice lattice = FsPaddedLattice(grid, kernel->range);
+  FsTensor tensor = {.symbol = ResidualSymbol, .context = folded};
+  ChoosePeriods(problem, &lattice, tensor.period);
+  if (folded->terms) {
+    PetscReal longest = 0;
+    for (PetscInt a = 0; a < grid->dim; a++)
+      longest = hypot(longest, 0.5 * lattice.period[a] * grid->spacing[a]);
+    PetscCall(FsTableCreate(grid->comm, matching->sigma, longest, 1, SampleSmooth, folded,
+                            &folded->smooth));
+    tensor.profile = SmoothProfile;
+    tensor.precise_profile = PreciseProfile;
+    if (kernel->anchored)
+      PetscCall(kernel->derivatives(kernel, matching->sigma, 0, 1, &tensor.constant));
+    tensor.constant *= FsGridCellVolume(grid);
+  }
+  PetscCall(
+      FsConvolutionFromTensor(grid, &lattice, &tensor, problem->tuning, &folded->convolution));
+  PetscCall(FsTableDestroy(&folded->smooth));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Destroy(void *state)
+{
+  PetscFunctionBegin;
+  Folded *folded = state;
+  PetscCall(FsTableDestroy(&folded->smooth));
+  PetscCall(FsConvolutionDestroy(&folded->convolution));
+  PetscCall(PetscFree(folded));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Apply(void *state, PetscInt derivative, FsFields fields)
+{
+  PetscFunctionBegin;
+  const Folded *folded = state;
+  const FsFactor factor = FsKernelFactor(&folded->problem->kernel, derivative);
+  PetscCall(FsConvolutionApply(folded->convolution, &factor, fields.in, fields.stride, fields.out,
+                               fields.stride));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Diagonal(void *state, PetscReal *diagonal)
+{
+  PetscFunctionBegin;
+  const Folded *folded = state;
+  const FsFactor factor = FsKernelFactor(&folded->problem->kernel, FS_NO_DERIVATIVE);
+  PetscCall(FsConvolutionDiagonal(folded->convolution, &factor, diagonal));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const FsMethod FsMethod_Folded = {.name = FREESPACE_METHOD_FOLDED,
+                                  .symmetric = PETSC_TRUE,
+                                  .create = Create,
+                                  .destroy = Destroy,
+                                  .apply = Apply,
+                                  .diagonal = Diagonal};

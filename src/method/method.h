@@ -1,0 +1,55 @@
+/* What a method of computing U ∗ ρ provides. */
+#ifndef FREESPACE_METHOD_METHOD_H
+#define FREESPACE_METHOD_METHOD_H
+
+#include "base/warnings.h"
+#include "kernel/kernel.h"
+#include "transform/convolution.h"
+
+enum { FS_MAX_ORDER = 24, FS_MAX_EXPANSION = 1 << 16 };
+
+/* FREESPACE_ORDER_DEFAULT and zeros leave the choice to the method. */
+typedef struct {
+  PetscInt order;
+  PetscReal sigma;
+  PetscReal center[3];
+  PetscInt expansion[3];
+} FsMatching;
+
+/* It outlives the method's state, which may point to it. */
+typedef struct {
+  FsGrid grid;
+  FsKernel kernel;
+  FsMatching matching; /* the method replaces the defaults by its choices */
+  FsTuning tuning;
+  FsWarnings *warnings;
+} FsProblem;
+
+/* One real field: `stride` reals from node to node in both arrays. */
+typedef struct {
+  const PetscReal *in;
+  PetscReal *out;
+  PetscInt stride;
+} FsFields;
+
+/* All collective. If `create` fails, `destroy` still gets whatever state it made. */
+typedef struct {
+  FreeSpaceMethod name;
+  PetscBool symmetric;
+  PetscErrorCode (*create)(FsProblem *problem, void **state);
+  PetscErrorCode (*destroy)(void *state);
+  /* `derivative` is an axis, or FS_NO_DERIVATIVE. */
+  PetscErrorCode (*apply)(void *state, PetscInt derivative, FsFields fields);
+  /* The constant on the diagonal; NULL if the diagonal is not constant. */
+  PetscErrorCode (*diagonal)(void *state, PetscReal *diagonal);
+} FsMethod;
+
+extern const FsMethod FsMethod_Folded;
+
+/* Refuses an unknown name with the list of known ones. */
+PetscErrorCode FsMethodFind(MPI_Comm comm, const char name[], const FsMethod **method);
+
+/* The factor that turns the spectrum of the kernel's radial part into that of the kernel. */
+FsFactor FsKernelFactor(const FsKernel *kernel, PetscInt derivative);
+
+#endif

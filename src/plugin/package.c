@@ -1,0 +1,24 @@
+/* Registers the library's types and log events with PETSc. */
+#include "mat/operator.h"
+
+static PetscBool initialized;
+
+static PetscErrorCode FinalizePackage(void)
+{
+  PetscFunctionBegin;
+  initialized = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FreeSpaceInitializePackage(void)
+{
+  PetscFunctionBegin;
+  if (initialized) PetscFunctionReturn(PETSC_SUCCESS);
+  initialized = PETSC_TRUE;
+  PetscCall(MatRegister(MATFREESPACE, MatCreate_FreeSpace));
+  PetscCall(PetscLogEventRegister("FreeSpaceSetUp", MAT_CLASSID, &FS_SetUpEvent));
+  PetscCall(PetscLogEventRegister("FreeSpaceConvolve", MAT_CLASSID, &FS_ConvolveEvent));
+  PetscCall(PetscLogEventRegister("FreeSpaceCheck", MAT_CLASSID, &FS_CheckEvent));
+  PetscCall(PetscRegisterFinalize(FinalizePackage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
