@@ -100,7 +100,8 @@ static void HandleSignals(void)
 {
   static const int requests[] = {SIGINT, SIGTERM, SIGHUP};
   for (size_t i = 0; i < sizeof(requests) / sizeof(*requests); i++)
-    if (signal(requests[i], EndBySignal) == SIG_IGN) signal(requests[i], SIG_IGN);
+    if (signal(requests[i], SIG_IGN) != SIG_IGN)
+      sigaction(requests[i], &(struct sigaction){.sa_handler = EndBySignal}, NULL);
   signal(SIGPIPE, SIG_IGN);
   signal(SIGXFSZ, SIG_IGN);
 }
