@@ -2,12 +2,16 @@
 import os
 import shlex
 import subprocess
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("FREESPACE_BUILD", ROOT / "build"))
 PETSC_PREFIX = Path(os.environ.get("FREESPACE_PETSC_PREFIX", ""))
 HAVE_SLEPC = bool(os.environ.get("FREESPACE_SLEPC", "yes"))
+
+# Runs without mpiexec all take one name for their scratch directory, and remove each other's.
+SCRATCH = tempfile.TemporaryDirectory(prefix="freespace-")
 
 # Open MPI: allow more ranks than cores and a root user, and start quickly on one machine.
 ENVIRONMENT = {
@@ -17,6 +21,7 @@ ENVIRONMENT = {
     "PRTE_MCA_hwloc_default_binding_policy": "none",
     "OMPI_MCA_mpi_yield_when_idle": "1",
     "OMPI_MCA_ess_singleton_isolated": "1",
+    "OMPI_MCA_orte_tmpdir_base": SCRATCH.name,
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",

@@ -308,7 +308,9 @@ static PetscErrorCode ListOptions(void)
   Mat A;
   PetscMPIInt ranks;
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  PetscCall(PetscOptionsClearValue(NULL, "-help")); /* the stand-in's own options are no use */
   PetscCall(FsCreateDMDA(3, (PetscInt[]){2, 2, 2 * ranks}, 1, 0, &da));
+  PetscCall(PetscOptionsSetValue(NULL, "-help", NULL));
   PetscCall(MatCreateFreeSpace(da, &A));
   PetscCall(MatFreeSpaceSetCheck(A, PETSC_TRUE));
   PetscCall(MatSetFromOptions(A));

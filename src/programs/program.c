@@ -106,16 +106,16 @@ static void HandleSignals(void)
   signal(SIGXFSZ, SIG_IGN);
 }
 
-typedef enum { TASK_RUN, TASK_HELP, TASK_VERSION } Task;
+typedef enum { TASK_RUN, TASK_HELP, TASK_FULL_HELP, TASK_VERSION } Task;
 
-/* PETSc never sees these options, or hundreds of its own would bury the program's. */
+/* PETSc does not see a plain -help, or hundreds of its own options would bury the program's. */
 static Task FindTask(int argc, char **argv)
 {
   for (int i = 1; i < argc; i++) {
     const char *word = argv[i] + (strncmp(argv[i], "--", 2) == 0);
     const PetscBool all = (PetscBool)(i + 1 < argc && !strcmp(argv[i + 1], "all"));
     if (!strcmp(word, "-version")) return TASK_VERSION;
-    if ((!strcmp(word, "-help") || !strcmp(word, "-h")) && !all) return TASK_HELP;
+    if (!strcmp(word, "-help") || !strcmp(word, "-h")) return all ? TASK_FULL_HELP : TASK_HELP;
   }
   return TASK_RUN;
 }
@@ -136,7 +136,7 @@ static PetscErrorCode Perform(const FsProgram *program, Task task, int argc, cha
                             program->usage));
     PetscCall(PetscOptionsSetValue(NULL, "-help", NULL));
     if (program->list_options) PetscCall(program->list_options());
-    PetscCall(PetscOptionsSetValue(NULL, "-options_left", "0"));
+    if (!help) PetscCall(PetscOptionsClearValue(NULL, "-help"));
   } else {
     PetscCall(FsCheckCommandLine(argc, argv, program->usage));
     PetscCall(program->run());
@@ -149,7 +149,11 @@ static PetscErrorCode Perform(const FsProgram *program, Task task, int argc, cha
 int FsProgramMain(int argc, char **argv, const FsProgram *program)
 {
   const Task task = FindTask(argc, argv);
-  if (task != TASK_RUN) argc = 1;
+  char *only_help[] = {argv[0], task == TASK_FULL_HELP ? "-help" : NULL, NULL};
+  if (task != TASK_RUN) {
+    argc = only_help[1] ? 2 : 1;
+    argv = only_help;
+  }
   /* Started here, MPI has a communicator for errors even if PETSc's start is what fails. */
   MPI_Comm errors = MPI_COMM_NULL;
   int provided;

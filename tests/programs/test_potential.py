@@ -96,6 +96,8 @@ def test_help_opens_with_an_example():
     text = run(PROGRAM, "-help").stdout
     assert text.startswith("Usage: freespace-potential -density")
     assert text.index("-hartree") < text.index("-mat_freespace_screening")
+    full = run(PROGRAM, "-help", "all").stdout
+    assert full.startswith("Usage: ") and "-on_error_abort" in full
     assert run(PROGRAM, "-version").stdout.startswith("freespace-potential ")
 
 
