@@ -153,6 +153,11 @@ PetscErrorCode FsGridRead(DM da, const PetscReal spacing[], FsGrid *grid)
   if (coordinates) PetscCall(ReadCoordinates(coordinates, (PetscBool)!spacing, grid));
   for (PetscInt a = 0; a < grid->dim; a++) {
     if (spacing) grid->spacing[a] = spacing[a];
+    /* The kernels raise lengths to powers, which must stay within double precision. */
+    PetscCheck(grid->spacing[a] >= 1e-40 && grid->spacing[a] <= 1e40, grid->comm,
+               PETSC_ERR_ARG_OUTOFRANGE,
+               "The spacing along %c is %g, outside 1e-40 to 1e40; use another unit of length",
+               AXIS_NAMES[a], grid->spacing[a]);
     const PetscInt cells = grid->size[a] - (coordinates && !grid->periodic[a]);
     if (!coordinates) grid->origin[a] = -0.5 * cells * grid->spacing[a];
     grid->center[a] = grid->origin[a] + 0.5 * cells * grid->spacing[a];

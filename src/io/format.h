@@ -25,7 +25,7 @@ PetscErrorCode FsFindFormat(MPI_Comm comm, const char path[], PetscBool reading,
 PetscErrorCode FsShareFailure(MPI_Comm comm, const char action[], const char path[],
                               FsFailure *failure);
 
-/* For a PETSc call that rank 0 makes alone: true, or false with its error in `failure`. */
+/* Makes a PETSc call. True, or false with the error in `failure` instead of on the screen. */
 #define FsAttempt(failure, call) (FsAttemptBegin(failure), FsAttemptEnd((failure), (call)))
 void FsAttemptBegin(FsFailure *failure);
 bool FsAttemptEnd(FsFailure *failure, PetscErrorCode status);

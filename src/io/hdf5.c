@@ -242,7 +242,7 @@ static PetscErrorCode Write(FsOutput *output, const FsHeader *header, Vec field)
   PetscCall(PetscViewerHDF5SetBaseDimension2(viewer, header->is_vector));
   PetscCall(FsViewAs(field, header->name, viewer));
   PetscCall(PetscViewerHDF5GetFileId(viewer, &file));
-  PetscCheck(WriteGrid(file, header), PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE,
+  PetscCheck(WriteGrid(file, header), PETSC_COMM_SELF, PETSC_ERR_LIB,
              "HDF5 cannot write the grid's attributes");
   PetscCall(PetscViewerDestroy(&viewer));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,6 +2,8 @@
 #include "io/format.h"
 #include "io/slab.h"
 
+#include <string.h>
+
 /* The viewer takes positions from coordinates, which a DMDA of its own holds for the moment. */
 static PetscErrorCode CreatePlacedCopy(const FsHeader *header, Vec field, Vec *copy)
 {
@@ -27,18 +29,33 @@ static PetscErrorCode CreatePlacedCopy(const FsHeader *header, Vec field, Vec *c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The viewer may miss an error in its last buffer, as on a disk that has just filled up. */
+static bool IsWhole(const char path[])
+{
+  char tail[16] = "";
+  FILE *stream = fopen(path, "rb");
+  const bool read = stream && !fseek(stream, 1 - (long)sizeof(tail), SEEK_END) &&
+                    fread(tail, sizeof(tail) - 1, 1, stream);
+  if (stream) fclose(stream);
+  return read && strstr(tail, "</VTKFile>");
+}
+
 /* The viewer tells the two kinds of grid by the extension. */
 static PetscErrorCode Write(FsOutput *output, const FsHeader *header, Vec field)
 {
   PetscFunctionBegin;
+  MPI_Comm comm = PetscObjectComm((PetscObject)field);
   Vec copy;
   PetscViewer viewer;
   PetscCall(CreatePlacedCopy(header, field, &copy));
-  PetscCall(FsOpenViewer(PetscObjectComm((PetscObject)field), PETSCVIEWERVTK,
-                         FsOutputTemporary(output), FILE_MODE_WRITE, &viewer));
+  PetscCall(
+      FsOpenViewer(comm, PETSCVIEWERVTK, FsOutputTemporary(output), FILE_MODE_WRITE, &viewer));
   PetscCall(FsViewAs(copy, header->name, viewer));
   PetscCall(VecDestroy(&copy));
   PetscCall(PetscViewerDestroy(&viewer));
+  int whole = FsOutputStream(output) && IsWhole(FsOutputTemporary(output));
+  PetscCallMPI(MPI_Bcast(&whole, 1, MPI_INT, 0, comm));
+  PetscCheck(whole, comm, PETSC_ERR_FILE_WRITE, "its end was lost; is the disk full?");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -51,8 +51,10 @@ PetscErrorCode FsWriteField(const char path[], const FsHeader *header, Vec field
   PetscCall(FindOutputFormat(grid.comm, path, &full, &format));
   PetscCall(FsCheckOutput(grid.comm, path, Needs(format, &full)));
   PetscCall(FsOutputOpen(grid.comm, path, &output));
-  const PetscErrorCode status = format->write(output, &full, field);
+  FsFailure failure = {""};
+  PetscErrorCode status;
+  (void)FsAttempt(&failure, status = format->write(output, &full, field));
   PetscCall(status ? FsOutputDiscard(&output) : FsOutputCommit(&output));
-  PetscCall(status);
+  PetscCheck(!status, PETSC_COMM_SELF, status, "Cannot write %s: %s", path, failure.text);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

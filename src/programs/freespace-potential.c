@@ -29,7 +29,7 @@ static const char USAGE[] =
     "  -version, -help\n";
 
 /* Vectors' worth of memory: density, potential and the operator's own. */
-enum { BASE_VECTORS = 5 };
+enum { BASE_VECTORS = 6 };
 
 typedef struct {
   char density[PETSC_MAX_PATH_LEN], output[PETSC_MAX_PATH_LEN], gradient[PETSC_MAX_PATH_LEN];

@@ -3,7 +3,7 @@
 #include "programs/program.h"
 
 /* The indices that a DMDA keeps for each node, in its scatter and its local numbering. */
-enum { INDICES_A_NODE = 2 };
+enum { INDICES_A_NODE = 4 };
 
 /* The fewest cuts of x, then the fewest of y. Zeros if no product of cuts makes `ranks`. */
 static void ChooseCuts(const PetscInt size[3], PetscInt ranks, PetscInt cuts[3])

@@ -82,6 +82,8 @@ PetscErrorCode FsOptionLengths(const char name[], PetscInt dim, PetscReal values
   PetscReal given[3] = {0};
   PetscInt count = 0;
   PetscCall(FsOptionReals(name, 3, given, &count));
+  PetscCheck(count != 2 || given[0] != 0, PETSC_COMM_WORLD, PETSC_ERR_ARG_OUTOFRANGE,
+             "%s must be positive, not 0; a fraction takes a decimal point, not a comma", name);
   PetscCheck(count <= 1 || count == dim, PETSC_COMM_WORLD, PETSC_ERR_ARG_SIZ,
              "%s has %" PetscInt_FMT " values, but the grid is %" PetscInt_FMT
              "D; give one, or one for each axis",
@@ -89,8 +91,7 @@ PetscErrorCode FsOptionLengths(const char name[], PetscInt dim, PetscReal values
   for (PetscInt a = 0; count && a < dim; a++) {
     values[a] = given[count == 1 ? 0 : a];
     PetscCheck(values[a] > 0, PETSC_COMM_WORLD, PETSC_ERR_ARG_OUTOFRANGE,
-               "%s must be positive, not %g%s", name, values[a],
-               count == 2 && given[0] == 0 ? "; write a decimal point, not a comma" : "");
+               "%s must be positive, not %g", name, values[a]);
   }
   if (set) *set = (PetscBool)(count > 0);
   PetscFunctionReturn(PETSC_SUCCESS);

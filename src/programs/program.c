@@ -29,14 +29,15 @@ static PetscErrorCode KeepError(MPI_Comm comm, int line, const char *function, c
                                 PetscErrorCode code, PetscErrorType type, const char *message,
                                 void *context)
 {
-  (void)line, (void)function, (void)file, (void)context;
+  (void)line, (void)file, (void)context;
   if (type == PETSC_ERROR_REPEAT) return code;
   int running = 0, ranks = 1;
   if (!MPI_Initialized(&running) && running && comm != MPI_COMM_NULL) MPI_Comm_size(comm, &ranks);
   failure.shared = (PetscBool)(ranks > 1);
-  snprintf(failure.message, sizeof(failure.message), "%s%s",
-           code == PETSC_ERR_MEM ? "Out of memory; use a smaller grid or more machines. " : "",
-           message ? message : "");
+  /* PETSc 3.18's allocator fails with a wrong code and message, so its name has to tell. */
+  if (code == PETSC_ERR_MEM || (function && !strcmp(function, "PetscMallocAlign")))
+    message = "Out of memory; use a smaller grid or more machines";
+  snprintf(failure.message, sizeof(failure.message), "%s", message ? message : "");
   return code;
 }
 
@@ -84,6 +85,11 @@ static int EndInFailure(const char name[], MPI_Comm comm, PetscErrorCode status)
   const PetscBool together = (PetscBool)(ranks == 1 || AllRanksArrive(comm));
   if (!rank || !together) PrintFailure(name, status);
   if (!together) MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+  /* HDF5 crashes on a file that it failed to write, if MPI's end or exit() makes it close it. */
+  if (status == PETSC_ERR_LIB) {
+    if (ranks > 1) MPI_Barrier(comm);
+    _Exit(EXIT_FAILURE);
+  }
   if (running && !ended) MPI_Finalize();
   return EXIT_FAILURE;
 }

@@ -37,18 +37,15 @@ def solve(density, *options, spacing=None, output="phi.npy", ranks=1):
     return SimpleNamespace(**report, phi=phi, done=done)
 
 
-def assert_refused(done, *words):
-    """A clean exit, with the cause in at most two lines and no traceback."""
+def refuse(options, *words, program=PROGRAM, **how):
+    """Expects a clean exit, with the cause in at most two lines and no traceback."""
+    done = run(program, *options.split(), check=False, timeout=60, **how)
     assert done.returncode == 1, done.stderr
     own = [line for line in done.stderr.splitlines() if line.startswith("freespace-")]
     assert 1 <= len(own) <= 2 and "PETSC ERROR" not in done.stderr + done.stdout, done.stderr
     assert "mpiexec" in done.args[0] or own == done.stderr.splitlines(), done.stderr
     for word in words:
         assert word in "\n".join(own)
-
-
-def refuse(options, *words, **how):
-    assert_refused(run(PROGRAM, *options.split(), check=False, timeout=60, **how), *words)
 
 
 def offsets(shape, spacing, center=0):

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from harness import BUILD, ENVIRONMENT, launcher, run
-from potential import PROGRAM, SANITIZED, assert_refused, cube_text, refuse, solve
+from potential import COMPLEX, PROGRAM, SANITIZED, cube_text, needs_hdf5, refuse, solve
 
 RHO = np.random.default_rng(7).standard_normal((6, 5, 4))
 GOOD = "-density rho.npy -spacing 0.5 "
@@ -90,6 +90,8 @@ def test_file_larger_than_memory(side):
     ("-density rho.npy -spacing 0.5 0.5 0.25", "'0.5' follows no option"),
     ("-density rho.npy -spacing 0.5,0.25", "the grid is 3D"),
     ("-density rho.npy -spacing -1", "must be positive"),
+    ("-density rho.npy -spacing 0,5", "decimal point"),
+    ("-density rho.npy -spacing 1e-200", "another unit of length"),
     ("-density rho.npy -spacing nan", "-spacing takes finite numbers"),
     ("-density rho.txt -spacing 1", "one of .npy .cube"),
     (GOOD + "-output", "-output needs a value"),
@@ -133,15 +135,19 @@ def test_unused_option_is_reported_as_text():
     assert result.warnings[0].endswith(' -ksp_"\\\t\ufffd_é')
 
 
-def test_write_that_fails_leaves_the_old_file():
-    """The limit admits the least size of the cube, but not its header and line ends."""
+@pytest.mark.parametrize("name, node_bytes", [
+    ("phi.npy", 8), ("phi.cube", 24), ("phi.bin", 8), pytest.param("phi.h5", 8, marks=needs_hdf5),
+    pytest.param("phi.vts", 32, marks=pytest.mark.skipif(COMPLEX, reason="no VTK"))])
+def test_write_that_fails_leaves_the_old_file(name, node_bytes):
+    """The limit admits the values, so the check before the computation passes, but no more."""
     np.save("rho.npy", np.ones((64, 64, 64)))
-    Path("phi.cube").write_text("old")
-    done = run(PROGRAM, *GOOD.split(), "-output", "phi.cube", "-mat_freespace_check", "0",
+    Path(name).write_text("old")
+    done = run(PROGRAM, *GOOD.split(), "-output", name, "-mat_freespace_check", "0",
                "-mat_freespace_planner", "estimate", check=False,
-               **limit(resource.RLIMIT_FSIZE, 24 * 64**3 + 1))
-    assert_refused(done, "Cannot write phi.cube: File too large")
-    assert sorted(os.listdir()) == ["phi.cube", "rho.npy"] and Path("phi.cube").read_text() == "old"
+               **limit(resource.RLIMIT_FSIZE, node_bytes * 64**3 + 1))
+    assert done.returncode == 1 and f"Cannot write {name}: " in done.stderr
+    assert "PETSC ERROR" not in done.stderr
+    assert sorted(os.listdir()) == [name, "rho.npy"] and Path(name).read_text() == "old"
 
 
 def test_interrupted_write_leaves_the_old_file():
