@@ -101,6 +101,12 @@ static PetscInt ChooseOrder(const FsProblem *problem)
   return problem->kernel.range <= PetscMax(matched, shortest) ? -1 : GENERAL_ORDER;
 }
 
+/* The symbol can then be sampled as it is, on any axis that is padded by the kernel's range. */
+static int IsShortRanged(const FsProblem *problem)
+{
+  return problem->matching.order < 0 && !problem->matching.expansion[0] && ChooseOrder(problem) < 0;
+}
+
 /* The range of the residual's potential. */
 static PetscReal Reach(const FsProblem *problem)
 {
@@ -120,11 +126,18 @@ static void ChoosePeriods(FsProblem *problem, const FsLattice *lattice, PetscInt
   PetscInt *expansion = problem->matching.expansion;
   for (PetscInt a = 0; a < grid->dim; a++) {
     const PetscReal half = 0.5 * lattice->period[a], reach = Reach(problem) / grid->spacing[a];
+    if (IsShortRanged(problem) && lattice->period[a] >= grid->size[a] + reach) {
+      period[a] = 0;
+      continue;
+    }
     const PetscReal needed =
         expansion[a] ? (PetscReal)expansion[a] * grid->size[a] : half + PetscMax(reach, half);
     const PetscInt points = (PetscInt)PetscMin(ceil(needed / 2), FS_LONGEST_PERIOD / 2.0);
     period[a] = 2 * (expansion[a] ? points : FsFastLength(points));
-    if (!expansion[a]) expansion[a] = (PetscInt)round((PetscReal)period[a] / grid->size[a]);
+  }
+  for (PetscInt a = 0; a < grid->dim; a++) {
+    const PetscReal nodes = period[a] ? period[a] : lattice->period[a];
+    if (!expansion[a]) expansion[a] = (PetscInt)round(nodes / grid->size[a]);
   }
 }
 
@@ -141,7 +154,8 @@ static PetscErrorCode Create(FsProblem *problem, void **state)
   PetscCall(PetscNew(&folded));
   *state = folded;
   *folded = (Folded){.problem = problem, .terms = Terms(matching->order)};
-  const FsLattice lattice = FsPaddedLattice(grid, kernel->range);
+  const FsLattice lattice =
+      FsPaddedLattice(grid, IsShortRanged(problem) ? kernel->range : INFINITY);
   FsTensor tensor = {.symbol = ResidualSymbol, .context = folded};
   ChoosePeriods(problem, &lattice, tensor.period);
   if (folded->terms) {

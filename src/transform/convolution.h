@@ -19,7 +19,7 @@ typedef struct {
 typedef struct FsConvolution FsConvolution;
 
 /* The periods for a convolution without images. Where the tensor vanishes beyond `range`, an axis
-   is padded by no more than that. */
+   may be padded by no more than that, and the tensor must then be sampled on the lattice. */
 FsLattice FsPaddedLattice(const FsGrid *grid, PetscReal range);
 
 /* Collective. The spectrum is that of a tensor, on a lattice of even periods. */

@@ -12,7 +12,8 @@
 static const double MOST_POINTS = 2e11;
 
 typedef struct {
-  PetscBool used, thin;
+  PetscBool used; /* false if the axis is absent, or sampled on the lattice */
+  PetscBool thin;
   PetscInt points; /* positive wavenumbers of the midpoint rule */
   PetscInt nodes;  /* 0 … period/2, and as many modes */
   PetscReal spacing;
@@ -29,12 +30,13 @@ static PetscErrorCode CreateCosine(PetscInt midpoint_period, PetscInt period, Pe
                                    Cosine *c)
 {
   PetscFunctionBegin;
-  *c = (Cosine){.used = PETSC_TRUE,
-                .points = midpoint_period / 2,
+  *c = (Cosine){.used = (PetscBool)(midpoint_period > 0),
+                .points = midpoint_period ? midpoint_period / 2 : period / 2 + 1,
                 .nodes = period / 2 + 1,
                 .spacing = spacing};
   PetscCall(FsAllocate((size_t)PetscMax(c->points, c->nodes), &c->in));
   PetscCall(FsAllocate((size_t)PetscMax(c->points, c->nodes), &c->out));
+  if (!c->used) PetscFunctionReturn(PETSC_SUCCESS);
   c->to_nodes = fftw_plan_r2r_1d((int)c->points, c->in, c->out, FFTW_REDFT10, FFTW_ESTIMATE);
   c->to_modes = fftw_plan_r2r_1d((int)c->nodes, c->in, c->out, FFTW_REDFT00, FFTW_ESTIMATE);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -52,7 +54,8 @@ static PetscErrorCode DestroyCosine(Cosine *c)
 
 static PetscReal SquaredWavenumber(const Cosine *c, PetscInt point)
 {
-  return c->used ? PetscSqr(PETSC_PI * (point + 0.5) / (c->points * c->spacing)) : 0;
+  if (c->used) return PetscSqr(PETSC_PI * (point + 0.5) / (c->points * c->spacing));
+  return point ? PetscSqr(PETSC_PI * point / ((c->nodes - 1) * c->spacing)) : 0;
 }
 
 /* Past half its period n, the midpoint rule has T(n) = 0, T(2n − j) = −T(j) and T(j + 2n) = −T(j).
@@ -62,7 +65,7 @@ static void ToNodes(const Cosine *c, const PetscReal in[], size_t in_step, Petsc
 {
   const size_t n = (size_t)c->points, nodes = (size_t)c->nodes;
   if (!c->used) {
-    *out = *in;
+    for (size_t j = 0; j < nodes; j++) out[j * out_step] = in[j * in_step];
     return;
   }
   for (size_t p = 0; p < n; p++) c->in[p] = in[p * in_step];
@@ -234,7 +237,8 @@ static PetscErrorCode CheckCost(const FsGrid *grid, const FsLattice *lattice,
   PetscCallMPI(MPI_Comm_size(grid->comm, &size));
   double points = 1, slab = 1, longest = 0, widest = 0;
   for (PetscInt a = 0; a < grid->dim; a++) {
-    const double rule = 0.5 * tensor->period[a], nodes = 0.5 * lattice->period[a] + 1;
+    const double nodes = 0.5 * lattice->period[a] + 1;
+    const double rule = tensor->period[a] ? 0.5 * tensor->period[a] : nodes;
     points *= rule;
     slab *= a == grid->dim - 1 - outer ? PetscMax(rule, nodes) : nodes;
     longest = PetscMax(longest, rule);

@@ -10,7 +10,9 @@ typedef void FsRadialFn(const void *context, size_t count, PetscReal values[]);
 /* T(x) = (the midpoint rule for the inverse transform of `symbol`) + profile(|x|) + constant. */
 typedef struct {
   FsRadialFn *symbol;
-  PetscInt period[3];  /* of the midpoint rule, in nodes; even */
+  /* Of the midpoint rule, in nodes; even. A tensor without a profile may have 0 on an axis whose
+     padding is longer than its range, and is then sampled on the lattice itself. */
+  PetscInt period[3];
   FsRadialFn *profile; /* may be NULL */
   /* The profile at one r² in extended precision, for grids with thin axes; may be NULL. */
   long double (*precise_profile)(const void *context, long double r2);

@@ -1,0 +1,101 @@
+/* Products leave their input alone and allocate nothing; set-up happens when it must, and only
+ * then. */
+// test: ranks=1,4
+#include "support/fixture.h"
+
+static PetscErrorCode CountSetUps(int *count)
+{
+  PetscFunctionBegin;
+  PetscLogEvent event;
+  PetscEventPerfInfo info;
+  PetscCall(PetscLogEventGetId("FreeSpaceSetUp", &event));
+  PetscCall(PetscLogEventGetPerfInfo(0, event, &info));
+  *count = info.count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* PETSc's allocator is replaced for a while, to count its calls. */
+static long allocations;
+static __typeof__(PetscTrMalloc) real_malloc;
+
+static PetscErrorCode CountingMalloc(size_t bytes, PetscBool clear, int line, const char function[],
+                                     const char file[], void **result)
+{
+  allocations++;
+  return real_malloc(bytes, clear, line, function, file, result);
+}
+
+static PetscErrorCode RepeatedProducts(void)
+{
+  PetscFunctionBegin;
+  Fixture f;
+  int set_ups = 0;
+  PetscBool unchanged;
+  TestKernel kernel = {.name = "dipolar", .dipole = {0, 0, 1}};
+  const PetscInt split = WorldSize() == 4 ? 2 : 1;
+  PetscCall(FixtureCreate(
+      &(TestGrid){
+          .dim = 3, .size = {48, 48, 48}, .spacing = {0.3, 0.3, 0.3}, .ranks = {split, 1, split}},
+      &f));
+  PetscCall(FixtureSetKernel(&f, &kernel));
+  PetscCall(VecCopy(f.rho, f.exact));
+  PetscCall(MatFreeSpaceSetUp(f.A));
+  real_malloc = PetscTrMalloc;
+  PetscTrMalloc = CountingMalloc;
+  for (int i = 0; i < 100; i++) PetscCall(MatMult(f.A, f.rho, f.phi));
+  PetscTrMalloc = real_malloc;
+  PetscCall(CheckTrue(allocations == 0, "100 products make %ld allocations", allocations));
+  PetscCall(VecEqual(f.rho, f.exact, &unchanged));
+  PetscCall(CheckTrue(unchanged, "the density is unchanged"));
+  PetscCall(CheckPotential(&f, &kernel, 1e-12, "the same settings again"));
+  PetscCall(CountSetUps(&set_ups));
+  PetscCall(CheckTrue(set_ups == 1, "%d set-up", set_ups));
+  kernel.dipole[0] = 1;
+  PetscCall(CheckPotential(&f, &kernel, 1e-12, "a new direction"));
+
+  PetscReal norm;
+  PetscCall(VecZeroEntries(f.rho));
+  PetscCall(MatMult(f.A, f.rho, f.phi));
+  PetscCall(VecNorm(f.phi, NORM_1, &norm));
+  PetscCall(CheckTrue(norm == 0, "a zero density has a zero potential"));
+  PetscCall(FixtureDestroy(&f));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode NewCoordinates(void)
+{
+  PetscFunctionBegin;
+  Fixture f;
+  PetscCall(FixtureCreate(&(TestGrid){.dim = 2, .size = {48, 48}, .spacing = {0.25, 0.25}}, &f));
+  PetscCall(VecSet(f.rho, NAN));
+  PetscCall(MatMult(f.A, f.rho, f.phi));
+  PetscCall(DMDASetUniformCoordinates(f.da, -12, 12, -6, 6, 0, 0));
+  f.grid.spacing[0] = 0.5;
+  PetscCall(FixtureSetDensity(&f, 1, &(Gaussian){.amplitude = 1, .width = {1.38, 0.69}}));
+  PetscCall(CheckPotential(&f, &(TestKernel){.name = "poisson"}, 1e-13, "new coordinates"));
+  PetscCall(VecSet(f.phi, NAN));
+  PetscCall(MatMult(f.A, f.phi, f.exact));
+  PetscCall(CheckPotential(&f, &(TestKernel){.name = "poisson"}, 1e-13, "after a density of NaN"));
+#if defined(PETSC_USE_COMPLEX)
+  PetscCall(VecScale(f.rho, 2 - 3 * PETSC_i));
+  PetscCall(VecScale(f.exact, 2 - 3 * PETSC_i));
+  PetscCall(MatMult(f.A, f.rho, f.phi));
+  PetscCall(CheckClose(f.phi, f.exact, 1e-13, "a complex density"));
+#endif
+  PetscCall(FixtureDestroy(&f));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Tests(void)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscLogDefaultBegin());
+  PetscCall(RepeatedProducts());
+  PetscCall(NewCoordinates());
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  return TestMain(argc, argv, Tests);
+}
