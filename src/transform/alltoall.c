@@ -1,6 +1,6 @@
 #include "transform/alltoall.h"
 
-PetscErrorCode FsAllToAllCreate(MPI_Comm comm, const size_t sent[], FsAllToAll *all)
+PetscErrorCode FsAllToAllCreate(MPI_Comm comm, const size_t sent[], PetscSF *sf)
 {
   PetscFunctionBegin;
   PetscMPIInt size;
@@ -10,7 +10,7 @@ PetscErrorCode FsAllToAllCreate(MPI_Comm comm, const size_t sent[], FsAllToAll *
   PetscInt roots = 0, leaves = 0;
   for (PetscMPIInt r = 0; r < size; r++) {
     out[r][0] = roots;
-    out[r][1] = (PetscInt)(sent[r] / FS_UNIT);
+    out[r][1] = (PetscInt)(sent[r] / 2);
     roots += out[r][1];
   }
   PetscCallMPI(MPI_Alltoall(out, 2, MPIU_INT, in, 2, MPIU_INT, comm));
@@ -23,21 +23,10 @@ PetscErrorCode FsAllToAllCreate(MPI_Comm comm, const size_t sent[], FsAllToAll *
       remote[leaf++] = (PetscSFNode){.rank = r, .index = in[r][0] + i};
   PetscCall(PetscFree2(out, in));
 
-  PetscCall(PetscSFCreate(comm, &all->sf));
-  PetscCall(PetscSFSetType(all->sf, PETSCSFBASIC));
+  PetscCall(PetscSFCreate(comm, sf));
+  PetscCall(PetscSFSetType(*sf, PETSCSFBASIC));
   PetscCall(
-      PetscSFSetGraph(all->sf, roots, leaves, NULL, PETSC_OWN_POINTER, remote, PETSC_OWN_POINTER));
-  PetscCall(PetscSFSetUp(all->sf));
-  PetscCallMPI(MPI_Type_contiguous(FS_UNIT, MPIU_REAL, &all->unit));
-  PetscCallMPI(MPI_Type_commit(&all->unit));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FsAllToAllDestroy(FsAllToAll *all)
-{
-  PetscFunctionBegin;
-  if (!all->sf) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscSFDestroy(&all->sf));
-  PetscCallMPI(MPI_Type_free(&all->unit));
+      PetscSFSetGraph(*sf, roots, leaves, NULL, PETSC_OWN_POINTER, remote, PETSC_OWN_POINTER));
+  PetscCall(PetscSFSetUp(*sf));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,8 +1,8 @@
 /* A PetscSF that sends one contiguous piece from every rank to every other.
 
    The pieces lie end to end, in the order of the ranks, in the sender's array (the roots) and in
-   the receiver's (the leaves), so PETSc hands both to MPI without packing. They are counted in
-   units of FS_UNIT reals, which keeps the graph small. */
+   the receiver's (the leaves), so PETSc hands both to MPI without packing. The graph is as large as
+   the data, so callers reuse a small one many times. */
 #ifndef FREESPACE_TRANSFORM_ALLTOALL_H
 #define FREESPACE_TRANSFORM_ALLTOALL_H
 
@@ -10,20 +10,10 @@
 
 #include <petscsf.h>
 
-enum { FS_UNIT = 32 };
+/* The largest predefined type that suits; with a derived one, PETSc allocates on every use. */
+#define FS_SF_UNIT MPI_C_DOUBLE_COMPLEX
 
-typedef struct {
-  PetscSF sf;
-  MPI_Datatype unit;
-} FsAllToAll;
-
-static inline size_t FsWholeUnits(size_t reals)
-{
-  return (reals + FS_UNIT - 1) / FS_UNIT * FS_UNIT;
-}
-
-/* Collective. sent[r] is the number of reals for rank r: whole units, and none for oneself. */
-PetscErrorCode FsAllToAllCreate(MPI_Comm comm, const size_t sent[], FsAllToAll *all);
-PetscErrorCode FsAllToAllDestroy(FsAllToAll *all);
+/* Collective. sent[r] is the number of reals for rank r: an even one, and none for oneself. */
+PetscErrorCode FsAllToAllCreate(MPI_Comm comm, const size_t sent[], PetscSF *sf);
 
 #endif

@@ -21,8 +21,8 @@ struct FsExchange {
   PetscBool serial;
   PetscInt first_plane, plane_count; /* this rank's share */
   PetscInt group_size, full_groups, groups;
-  FsAllToAll full, last; /* the last group takes the planes that are left over */
-  PetscReal *storage;    /* [group][other rank][member], then this rank's own planes */
+  PetscSF full, last; /* the last group takes the planes that are left over */
+  PetscReal *storage; /* [group][other rank][member], then this rank's own planes */
   size_t group_reals;
   PetscReal **pieces;
   PetscReal *received[STAGES]; /* [other rank][member] */
@@ -30,11 +30,12 @@ struct FsExchange {
   Segment *segments;
 };
 
-/* An odd number of units, so that the planes fall in different cache sets. */
+/* An odd number of blocks, so that the planes fall in different cache sets. */
 static size_t PiecePitch(const FsBox *piece)
 {
-  const size_t reals = FsWholeUnits(2 * FsBoxVolume(piece));
-  return reals ? reals | FS_UNIT : 0;
+  enum { BLOCK = 32 };
+  const size_t blocks = (2 * FsBoxVolume(piece) + BLOCK - 1) / BLOCK;
+  return blocks ? (blocks | 1) * BLOCK : 0;
 }
 
 /* Also gives the reals of one plane that come from other ranks. */
@@ -76,7 +77,7 @@ static PetscInt GroupSize(const FsExchange *exchange, PetscInt group, PetscInt s
 }
 
 static PetscErrorCode ConnectGroup(MPI_Comm comm, PetscInt planes, size_t pitch, PetscInt group,
-                                   const FsExchange *exchange, FsAllToAll *all)
+                                   const FsExchange *exchange, PetscSF *sf)
 {
   PetscFunctionBegin;
   PetscMPIInt rank, size;
@@ -87,7 +88,7 @@ static PetscErrorCode ConnectGroup(MPI_Comm comm, PetscInt planes, size_t pitch,
   for (PetscMPIInt r = 0; r < size; r++)
     if (r != rank)
       sent[r] = pitch * (size_t)GroupSize(exchange, group, FsPlaneShare(planes, size, r).count[0]);
-  PetscCall(FsAllToAllCreate(comm, sent, all));
+  PetscCall(FsAllToAllCreate(comm, sent, sf));
   PetscCall(PetscFree(sent));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -167,8 +168,8 @@ PetscErrorCode FsExchangeDestroy(FsExchange **exchange)
   PetscFunctionBegin;
   FsExchange *e = *exchange;
   if (!e) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FsAllToAllDestroy(&e->full));
-  PetscCall(FsAllToAllDestroy(&e->last));
+  PetscCall(PetscSFDestroy(&e->full));
+  PetscCall(PetscSFDestroy(&e->last));
   for (int stage = 0; stage < STAGES; stage++) PetscCall(FsFree(&e->received[stage]));
   PetscCall(FsFree(&e->storage));
   PetscCall(PetscFree(e->pieces));
@@ -194,21 +195,21 @@ static PetscErrorCode Move(const FsExchange *exchange, PetscInt group, Step step
   PetscFunctionBegin;
   if (exchange->serial || group < 0 || group >= exchange->groups)
     PetscFunctionReturn(PETSC_SUCCESS);
-  const FsAllToAll *all = group < exchange->full_groups ? &exchange->full : &exchange->last;
+  PetscSF sf = group < exchange->full_groups ? exchange->full : exchange->last;
   PetscReal *roots = exchange->storage + (size_t)group * exchange->group_reals;
   PetscReal *leaves = exchange->received[group % STAGES];
   switch (step) {
   case FETCH_BEGIN:
-    PetscCall(PetscSFBcastBegin(all->sf, all->unit, roots, leaves, MPI_REPLACE));
+    PetscCall(PetscSFBcastBegin(sf, FS_SF_UNIT, roots, leaves, MPI_REPLACE));
     break;
   case FETCH_END:
-    PetscCall(PetscSFBcastEnd(all->sf, all->unit, roots, leaves, MPI_REPLACE));
+    PetscCall(PetscSFBcastEnd(sf, FS_SF_UNIT, roots, leaves, MPI_REPLACE));
     break;
   case RETURN_BEGIN:
-    PetscCall(PetscSFReduceBegin(all->sf, all->unit, leaves, roots, MPI_REPLACE));
+    PetscCall(PetscSFReduceBegin(sf, FS_SF_UNIT, leaves, roots, MPI_REPLACE));
     break;
   case RETURN_END:
-    PetscCall(PetscSFReduceEnd(all->sf, all->unit, leaves, roots, MPI_REPLACE));
+    PetscCall(PetscSFReduceEnd(sf, FS_SF_UNIT, leaves, roots, MPI_REPLACE));
     break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -15,7 +15,7 @@ PetscErrorCode FsRemapDestroy(FsRemap **remap);
 /* True on every rank if the two decompositions are the same, so that a caller can skip the move. */
 PetscBool FsRemapIsIdentity(const FsRemap *remap);
 
-/* The reals of scratch that a move needs on this rank: what it sends and receives. */
+/* The reals of scratch that a move needs on this rank, which are few. */
 size_t FsRemapWorkSize(const FsRemap *remap);
 
 /* Collective. A stride is the number of reals from one node to the next. */
