@@ -89,10 +89,10 @@ static PetscErrorCode CheckUniform(const PetscScalar x[], const FsGrid *grid)
   PetscReal deviation[3] = {0, 0, 0};
   const size_t length = (size_t)grid->owned.count[0];
   for (size_t row = 0; row < FsBoxVolume(&grid->owned); row += length) {
-    PetscInt index[3];
+    PetscInt index[3] = {0, 0, 0};
     NodeIndices(&grid->owned, row, index);
     for (size_t node = row; node < row + length; node++, index[0]++) {
-      for (PetscInt a = 0; a < grid->dim; a++) {
+      for (PetscInt a = 0; a < PetscMin(grid->dim, 3); a++) {
         if (index[a] > LastTrustedNode(grid, a)) continue;
         const PetscReal expected = grid->origin[a] + index[a] * grid->spacing[a];
         const PetscReal off = PetscAbsReal(PetscRealPart(x[node * grid->dim + a]) - expected);

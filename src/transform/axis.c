@@ -123,10 +123,10 @@ void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], PetscReal line[], 
   const size_t size = (size_t)axis->size, length = (size_t)axis->length;
   PetscReal *first = size == length && !axis->twist ? line : scratch;
   Execute(axis->backward, spectrum, first);
-  if (axis->halves == 2) {
+  if (axis->twist && !axis->midpoint) {
     Execute(axis->backward, spectrum + 2 * length, spectrum);
     Untwist(size, axis->twist, spectrum, first, line);
-  } else if (axis->midpoint) {
+  } else if (axis->twist) {
     Untwist(size, axis->twist, first, NULL, line);
   } else if (first != line) {
     memcpy(line, first, 2 * size * sizeof(PetscReal));

@@ -8,7 +8,7 @@ static const PetscInt SHIFT[3] = {2, 1, 3};
 static void Shift(const FsLine *line, void *context)
 {
   const FsGrid *grid = context;
-  const PetscInt last = grid->dim - 1;
+  const PetscInt last = PetscClipInterval(grid->dim - 1, 0, 2);
   for (PetscInt i = 0; i < line->count; i++) {
     PetscReal phase = line->line_k[i] * SHIFT[last] * grid->spacing[last],
               *z = line->values + 2 * i;
@@ -24,7 +24,7 @@ static PetscReal Field(const FsGrid *grid, const FsLattice *lattice, size_t node
                        int shifted)
 {
   PetscReal sign = 1, argument = part;
-  for (PetscInt a = 0; a < grid->dim; a++) {
+  for (PetscInt a = 0; a < PetscMin(grid->dim, 3); a++) {
     PetscInt j =
         grid->owned.start[a] + (PetscInt)(node % grid->owned.count[a]) - shifted * SHIFT[a];
     node /= grid->owned.count[a];
