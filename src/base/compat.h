@@ -12,7 +12,7 @@
   #define PETSC_SUCCESS 0
 #endif
 
-#if !defined(PETSC_INT_MAX)
+#if PETSC_VERSION_LT(3, 22, 0)
   #define PETSC_INT_MAX PETSC_MAX_INT
 #endif
 

@@ -284,7 +284,7 @@ PetscErrorCode MatCreateFreeSpace(DM da, Mat *A)
   PetscCall(FsGridReadLayout(da, &grid));
   const double unknowns = (double)grid.dof * grid.size[0] * grid.size[1] * grid.size[2];
   PetscCheck(
-      unknowns <= (double)PETSC_MAX_INT, grid.comm, PETSC_ERR_ARG_OUTOFRANGE,
+      unknowns <= (double)PETSC_INT_MAX, grid.comm, PETSC_ERR_ARG_OUTOFRANGE,
       "The grid has %.3g unknowns, too many for 32-bit indices; use a PETSc with 64-bit ones",
       unknowns);
   const PetscInt local = grid.dof * (PetscInt)FsBoxVolume(&grid.owned);

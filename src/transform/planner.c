@@ -13,7 +13,7 @@ unsigned FsPlannerFlags(FreeSpacePlanner planner)
 PetscInt FsFastLength(PetscInt minimum)
 {
   static const int odd_parts[] = {1, 3, 5, 7, 9, 15, 25};
-  PetscInt64 best = PETSC_MAX_INT;
+  PetscInt64 best = PETSC_INT_MAX;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(odd_parts); i++) {
     PetscInt64 length = 2 * odd_parts[i];
     while (length < minimum) length *= 2;
