@@ -1,8 +1,8 @@
 #include "transform/sinetile.h"
 
-#include <string.h>
+#include "transform/simd.h"
 
-typedef PetscReal Pair __attribute__((vector_size(2 * sizeof(PetscReal)), may_alias));
+#include <string.h>
 
 enum { PAIRS_PER_CACHE_LINE = 4 };
 
@@ -21,7 +21,7 @@ size_t FsSineTileWorkSize(const FsSineTile *tile)
 }
 
 /* The scratch holds the odd extensions, then their transforms. */
-static Pair *Spectra(const FsSineTile *tile, Pair odd[])
+static FsPair *Spectra(const FsSineTile *tile, FsPair odd[])
 {
   return odd + tile->lanes / 2 * tile->distance;
 }
@@ -33,7 +33,7 @@ PetscErrorCode FsSineTilePlan(FsSineTile *tile, FreeSpacePlanner planner, PetscR
   const fftw_iodim64 line = {2 * (ptrdiff_t)tile->intervals, 1, 1};
   const fftw_iodim64 pairs = {tile->lanes / 2, distance, distance};
   tile->plan = fftw_plan_guru64_dft(1, &line, 1, &pairs, (fftw_complex *)scratch,
-                                    (fftw_complex *)Spectra(tile, (Pair *)scratch), FFTW_FORWARD,
+                                    (fftw_complex *)Spectra(tile, (FsPair *)scratch), FFTW_FORWARD,
                                     FsPlannerFlags(planner) | FFTW_DESTROY_INPUT);
   PetscCheck(tile->plan, PETSC_COMM_SELF, PETSC_ERR_LIB,
              "FFTW cannot plan a sine transform of %" PetscInt_FMT " intervals", tile->intervals);
@@ -41,86 +41,102 @@ PetscErrorCode FsSineTilePlan(FsSineTile *tile, FreeSpacePlanner planner, PetscR
 }
 
 /* Zeros every node of the odd extensions but j = first … end − 1 and their mirror images. */
-static void ZeroOutside(const FsSineTile *tile, size_t first, size_t end, Pair odd[])
+static void ZeroOutside(const FsSineTile *tile, size_t first, size_t end, FsPair odd[])
 {
   const size_t period = 2 * (size_t)tile->intervals;
   for (PetscInt pair = 0; pair < tile->lanes / 2; pair++, odd += tile->distance) {
-    memset(odd, 0, first * sizeof(Pair));
-    memset(odd + end, 0, (period + 1 - 2 * end) * sizeof(Pair));
-    memset(odd + period + 1 - first, 0, (first - 1) * sizeof(Pair));
+    memset(odd, 0, first * sizeof(FsPair));
+    memset(odd + end, 0, (period + 1 - 2 * end) * sizeof(FsPair));
+    memset(odd + period + 1 - first, 0, (first - 1) * sizeof(FsPair));
   }
 }
 
-/* Lines that lie side by side are too many streams for the hardware to see the next tile coming. */
-static inline void PrefetchNextTile(const PetscReal row[], size_t lane_stride)
+#define INLINE static inline __attribute__((always_inline))
+
+/* Two lanes of a row, of which there are `left` from the first on. */
+INLINE FsPair ReadLanes(const PetscReal row[], size_t stride, PetscInt left)
 {
-  if (lane_stride == 1) __builtin_prefetch(row + 2 * FS_SINE_LANES, 0, 2);
+  if (left > 1 && stride == 1) return PAIR(row);
+  return (FsPair){left > 0 ? row[0] : 0, left > 1 ? row[stride] : 0};
 }
 
-/* Gather() and Scatter() are inlined, so that full tiles get loops of constant length. */
-static inline __attribute__((always_inline)) void
-Gather(const FsSineTile *tile, PetscInt width, PetscInt lanes, FsSineLines from, Pair odd[])
+INLINE void WriteLanes(FsPair z, PetscReal row[], size_t stride, PetscInt left)
+{
+  if (left > 1 && stride == 1) PAIR(row) = z;
+  else {
+    row[0] = z[0];
+    if (left > 1) row[stride] = z[1];
+  }
+}
+
+/* Gather() and Scatter() are inlined, so that full tiles get loops of constant length and stride.
+   Lines that lie side by side are too many streams for the hardware to see the next tile coming. */
+INLINE void Gather(const FsSineTile *tile, PetscInt width, PetscInt lanes, size_t stride,
+                   FsSineLines from, FsPair odd[])
 {
   const size_t period = 2 * (size_t)tile->intervals, distance = tile->distance;
   const PetscReal *row = from.values;
   for (PetscInt j = from.first; j < from.first + from.count; j++, row += from.node_stride) {
-    PrefetchNextTile(row, from.lane_stride);
+    if (stride == 1) __builtin_prefetch(row + 2 * FS_SINE_LANES, 0, 2);
 #pragma GCC unroll 4
     for (PetscInt lane = 0; lane < width; lane += 2) {
-      const Pair z = {lane < lanes ? row[lane * from.lane_stride] : 0,
-                      lane + 1 < lanes ? row[(lane + 1) * from.lane_stride] : 0};
+      const FsPair z = ReadLanes(row + lane * stride, stride, lanes - lane);
       odd[lane / 2 * distance + j] = z;
       odd[lane / 2 * distance + period - j] = -z;
     }
   }
 }
 
-static inline __attribute__((always_inline)) void Scatter(const FsSineTile *tile, PetscInt lanes,
-                                                          const Pair spectra[], FsSineLines to)
+INLINE void Scatter(const FsSineTile *tile, PetscInt lanes, size_t stride, const FsPair spectra[],
+                    FsSineLines to)
 {
   const size_t distance = tile->distance;
   PetscReal *row = to.values;
   for (PetscInt p = to.first; p < to.first + to.count; p++, row += to.node_stride) {
 #pragma GCC unroll 4
     for (PetscInt lane = 0; lane < lanes; lane += 2) {
-      const Pair z = spectra[lane / 2 * distance + p];
-      row[lane * to.lane_stride] = -z[1];
-      if (lane + 1 < lanes) row[(lane + 1) * to.lane_stride] = z[0];
+      const FsPair z = spectra[lane / 2 * distance + p];
+      WriteLanes((FsPair){z[1], z[0]} * (FsPair){-1, 1}, row + lane * stride, stride, lanes - lane);
     }
   }
 }
 
-static void Load(const FsSineTile *tile, PetscInt lanes, const FsSineLines *from, Pair odd[])
+static void Load(const FsSineTile *tile, PetscInt lanes, const FsSineLines *from, FsPair odd[])
 {
+  const size_t stride = from->lane_stride;
   ZeroOutside(tile, (size_t)from->first, (size_t)from->first + from->count, odd);
-  if (lanes == FS_SINE_LANES) Gather(tile, FS_SINE_LANES, FS_SINE_LANES, *from, odd);
-  else Gather(tile, tile->lanes, lanes, *from, odd);
+  if (lanes < FS_SINE_LANES) Gather(tile, tile->lanes, lanes, stride, *from, odd);
+  else if (stride == 1) Gather(tile, FS_SINE_LANES, FS_SINE_LANES, 1, *from, odd);
+  else Gather(tile, FS_SINE_LANES, FS_SINE_LANES, stride, *from, odd);
 }
 
-static void Execute(const FsSineTile *tile, Pair odd[])
+static void Execute(const FsSineTile *tile, FsPair odd[])
 {
   fftw_execute_dft(tile->plan, (fftw_complex *)odd, (fftw_complex *)Spectra(tile, odd));
 }
 
-static void Store(const FsSineTile *tile, PetscInt lanes, Pair odd[], const FsSineLines *to)
+static void Store(const FsSineTile *tile, PetscInt lanes, FsPair odd[], const FsSineLines *to)
 {
-  if (lanes == FS_SINE_LANES) Scatter(tile, FS_SINE_LANES, Spectra(tile, odd), *to);
-  else Scatter(tile, lanes, Spectra(tile, odd), *to);
+  const FsPair *spectra = Spectra(tile, odd);
+  if (lanes < FS_SINE_LANES) Scatter(tile, lanes, to->lane_stride, spectra, *to);
+  else if (to->lane_stride == 1) Scatter(tile, FS_SINE_LANES, 1, spectra, *to);
+  else Scatter(tile, FS_SINE_LANES, to->lane_stride, spectra, *to);
 }
 
 /* Makes the products of the symbol and the spectra the new odd extensions. */
 static void Multiply(const FsSineTile *tile, PetscInt lanes, const PetscReal symbol[],
-                     PetscReal scale, Pair odd[])
+                     PetscReal scale, FsPair odd[])
 {
   const size_t M = (size_t)tile->intervals;
-  const Pair *spectrum = Spectra(tile, odd), sign = {-scale, scale};
+  const FsPair *spectrum = Spectra(tile, odd), sign = {-scale, scale};
   ZeroOutside(tile, 1, M, odd);
   for (PetscInt lane = 0; lane < tile->lanes; lane += 2) {
     /* An idle lane holds zeros, so any line of the symbol serves it. */
     const PetscReal *a = symbol + PetscMin(lane, lanes - 1) * (M - 1);
     const PetscReal *b = symbol + PetscMin(lane + 1, lanes - 1) * (M - 1);
     for (size_t p = 1; p < M; p++) {
-      const Pair z = (Pair){spectrum[p][1], spectrum[p][0]} * sign * (Pair){a[p - 1], b[p - 1]};
+      const FsPair z =
+          (FsPair){spectrum[p][1], spectrum[p][0]} * sign * (FsPair){a[p - 1], b[p - 1]};
       odd[p] = z;
       odd[2 * M - p] = -z;
     }
@@ -132,7 +148,7 @@ static void Multiply(const FsSineTile *tile, PetscInt lanes, const PetscReal sym
 void FsSineTileTransform(const FsSineTile *tile, PetscInt lanes, const FsSineLines *from,
                          const FsSineLines *to, PetscReal scratch[])
 {
-  Pair *odd = (Pair *)scratch;
+  FsPair *odd = (FsPair *)scratch;
   Load(tile, lanes, from, odd);
   Execute(tile, odd);
   Store(tile, lanes, odd, to);
@@ -142,7 +158,7 @@ void FsSineTileFilter(const FsSineTile *tile, PetscInt lanes, const FsSineLines 
                       const PetscReal symbol[], PetscReal scale, const FsSineLines *to,
                       PetscReal scratch[])
 {
-  Pair *odd = (Pair *)scratch;
+  FsPair *odd = (FsPair *)scratch;
   Load(tile, lanes, from, odd);
   Execute(tile, odd);
   Multiply(tile, lanes, symbol, scale, odd);
