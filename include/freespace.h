@@ -134,4 +134,6 @@ FREESPACE_EXTERN PetscErrorCode MatFreeSpaceGetWisdom(Mat A, const char *file[])
 FREESPACE_EXTERN PetscErrorCode MatFreeSpaceSetCheck(Mat A, PetscBool check);
 FREESPACE_EXTERN PetscErrorCode MatFreeSpaceGetCheck(Mat A, PetscBool *check);
 
+#include "freespacepc.h"
+
 #endif

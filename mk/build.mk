@@ -47,8 +47,9 @@ $(BUILD)/obj/%.o: %.c $(BUILD)/flags
 $(INTERNAL): $(call objects,$(INTERNAL_SOURCES))
 	$(call quiet,AR) rm -f $@; $(AR) qcs $@ $^
 
+# PetscFinalize() closes plugins; nodelete keeps the code that idle OpenMP threads are running.
 link_library = $(call quiet,LD) $(LINK) -shared -Wl,-soname,$(@F:%.$(VERSION)=%.$(VERSION_MAJOR)) \
-  -Wl,--exclude-libs,ALL -Wl,-rpath,'$$ORIGIN' -o $@ $(filter %.o %.a,$^)
+  -Wl,--exclude-libs,ALL -Wl,-z,nodelete -Wl,-rpath,'$$ORIGIN' -o $@ $(filter %.o %.a,$^)
 
 $(BUILD)/lib/libfreespace.so.$(VERSION): $(call objects,$(FACE_SOURCES)) $(INTERNAL)
 	$(link_library) $(PETSC_LIBS) $(OTHER_LIBS) $(LDLIBS)

@@ -1,5 +1,7 @@
 /* Registers the library's types and log events with PETSc. */
 #include "mat/operator.h"
+#include "pc/settings.h"
+#include "plugin/host.h"
 
 static PetscBool initialized;
 
@@ -14,11 +16,20 @@ PetscErrorCode FreeSpaceInitializePackage(void)
 {
   PetscFunctionBegin;
   if (initialized) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FsCheckHost());
   initialized = PETSC_TRUE;
   PetscCall(MatRegister(MATFREESPACE, MatCreate_FreeSpace));
+  PetscCall(PCRegister(PCFREESPACE, PCCreate_FreeSpace));
   PetscCall(PetscLogEventRegister("FreeSpaceSetUp", MAT_CLASSID, &FS_SetUpEvent));
   PetscCall(PetscLogEventRegister("FreeSpaceConvolve", MAT_CLASSID, &FS_ConvolveEvent));
   PetscCall(PetscLogEventRegister("FreeSpaceCheck", MAT_CLASSID, &FS_CheckEvent));
   PetscCall(PetscRegisterFinalize(FinalizePackage));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What -dll_append calls. PETSc makes the name from that of the library's file. */
+FREESPACE_EXTERN PetscErrorCode PetscDLLibraryRegister_freespace(void);
+PetscErrorCode PetscDLLibraryRegister_freespace(void)
+{
+  return FreeSpaceInitializePackage();
 }

@@ -1,0 +1,34 @@
+/* The rows that fix a node's value: those on the boundary of the box, and any others without
+   couplings. They are solved by their diagonal, apart from the rest. */
+#ifndef FREESPACE_PC_FIXED_H
+#define FREESPACE_PC_FIXED_H
+
+#include "pc/scaling.h"
+
+typedef struct {
+  PetscInt count;
+  PetscInt *entry;      /* in the local part of a vector */
+  PetscScalar *inverse; /* of the diagonal */
+  PetscBool coupled;    /* on every rank: some other row has a fixed node's column */
+  PetscInt neighbour_count;
+  PetscInt *neighbour; /* the entries of those rows */
+  Mat block;           /* and the rows themselves, if the operator is sparse */
+  Vec product;
+} FsFixedRows;
+
+/* Collective. Adds the fixed rows of one component, with one product. */
+PetscErrorCode FsFixedRowsAdd(FsFixedRows *rows, const FsGrid *grid, PetscInt component,
+                              const FsSineBox *box, const FsScaledOperator *op);
+
+/* Collective. Follows the last component. */
+PetscErrorCode FsFixedRowsFinish(FsFixedRows *rows, Mat A);
+PetscErrorCode FsFixedRowsClear(FsFixedRows *rows);
+
+/* On the fixed rows, x = (b − less) / diagonal. `less` may be NULL. */
+PetscErrorCode FsFixedRowsSolve(const FsFixedRows *rows, Vec b, Vec less, Vec x);
+PetscErrorCode FsFixedRowsZero(const FsFixedRows *rows, Vec x);
+
+/* Collective. x = b − A (the fixed values that b gives), on the other rows. */
+PetscErrorCode FsFixedRowsLift(const FsFixedRows *rows, const FsScaledOperator *op, Vec b, Vec x);
+
+#endif
