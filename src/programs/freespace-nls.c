@@ -1,0 +1,118 @@
+/* freespace-nls: ground states, modes and real time for the nonlocal Schrödinger equation. */
+#include "programs/nls_run.h"
+#include "programs/program.h"
+
+static const char USAGE[] =
+    "Usage: freespace-nls -grid 48,48,64 -half_width 8,8,12 -nls_trap 1,1,0.5 \\\n"
+    "         -nls_contact 207.16 -nls_nonlocal 103.58 -mat_freespace_kernel dipolar \\\n"
+    "         -output psi.npy [-modes 6]\n"
+    "       freespace-nls ... -initial psi.npy -evolve -ts_dt 0.01 -ts_max_time 1 -output end.npy\n"
+    "\n"
+    "Solves i dpsi/dt = [-Laplacian/2 + V + beta n + lambda U*n + gamma n^1.5] psi, where\n"
+    "n = |psi|^2 has integral 1. Finds the ground state, unless given a state to evolve.\n"
+    "\n"
+    "The equation\n"
+    "  -grid N,N,N           nodes on each axis; one, two or three sizes give the dimension\n"
+    "  -half_width L         the box is [-L, L); one value or one per axis\n"
+    "  -nls_trap W           V = sum of (W x)^2 / 2; one value or one per axis (1)\n"
+    "  -potential FILE       any V, in place of the trap\n"
+    "  -nls_contact BETA, -nls_nonlocal LAMBDA, -nls_lhy GAMMA   (0)\n"
+    "  -mat_freespace_kernel NAME   U: poisson, dipolar, coulomb, yukawa, ... (poisson)\n"
+    "The ground state\n"
+    "  -nls_type NAME        pcg, ts, snes or eps (pcg)\n"
+    "  -nls_tol T            bound on the residual (1e-9); -nls_max_it N limits the iterations\n"
+    "  -nls_monitor, -nls_converged_reason, -nls_view\n"
+    "  -initial FILE         a first guess; or, with -evolve, the state to start from\n"
+    "  -modes N              also the N lowest Bogoliubov frequencies\n"
+    "  -modes_output FILE    their u and v, in turn along the last index\n"
+    "Real time\n"
+    "  -evolve               advance from -ts_init_time (0) to -ts_max_time, in steps of -ts_dt\n"
+    "  -ts_type NAME         splitstep (with -ts_splitstep_order 2 or 4), rk, cn, ...\n"
+    "  -csv FILE             observables, every -csv_interval steps (10)\n"
+    "  -snapshots FILE       the state, every -snapshot_interval steps (100), numbered by step\n"
+    "Results\n"
+    "  -output FILE          the wave function: .npy, .cube, .h5, PETSc binary or VTK\n"
+    "  -json FILE            energies, centre, widths, frequencies and warnings\n"
+    "  -progress SECONDS     between lines of progress on standard error (10); 0 for none\n";
+
+static PetscErrorCode ListOptions(void)
+{
+  PetscFunctionBegin;
+  DM da;
+  NLS nls;
+  const PetscInt size[3] = {32, 32, 32};
+  PetscCall(FsCreateDMDA(3, size, 1, 1, &da));
+  PetscCall(NLSCreate(PETSC_COMM_WORLD, &nls));
+  PetscCall(NLSSetDM(nls, da));
+  PetscCall(NLSSetFromOptions(nls));
+  PetscCall(NLSDestroy(&nls));
+  PetscCall(DMDestroy(&da));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FindGroundState(FsNLSRun *run)
+{
+  PetscFunctionBegin;
+  PetscCall(NLSSetInitialGuessNonzero(run->nls, (PetscBool)(run->initial[0] != 0)));
+  PetscCall(NLSSolve(run->nls, run->psi));
+  PetscCall(NLSGetConvergedReason(run->nls, &run->reason));
+  PetscCall(NLSGetIterationNumber(run->nls, &run->iterations));
+  /* Saved now, it outlives a failure in the modes. */
+  if (run->reason > 0 && !run->evolve) PetscCall(FsNLSRunWriteState(run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FindModes(FsNLSRun *run)
+{
+  PetscFunctionBegin;
+  PetscCall(NLSSolveModes(run->nls, run->psi, run->modes));
+  PetscCall(NLSGetConvergedReason(run->nls, &run->reason));
+  if (run->reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(run->modes, &run->frequencies));
+  for (PetscInt i = 0; i < run->modes; i++)
+    PetscCall(NLSGetMode(run->nls, i, &run->frequencies[i], NULL, NULL));
+  PetscCall(FsNLSRunWriteModes(run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Evolve(FsNLSRun *run)
+{
+  PetscFunctionBegin;
+  TS ts;
+  PetscCall(NLSEvolve(run->nls, run->psi));
+  PetscCall(NLSGetConvergedReason(run->nls, &run->reason));
+  PetscCall(NLSGetTS(run->nls, &ts));
+  PetscCall(TSGetTime(ts, &run->time));
+  PetscCall(TSGetStepNumber(ts, &run->steps));
+  if (run->reason > 0) PetscCall(FsNLSRunWriteState(run));
+  PetscCall(FsNLSRunCloseRecord(run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Run(void)
+{
+  PetscFunctionBegin;
+  static FsNLSRun run;
+  PetscCall(FsNLSRunSetUp(&run));
+  PetscCall(FsNLSRunMonitor(&run));
+  if (!run.evolve || !run.initial[0]) PetscCall(FindGroundState(&run));
+  if (run.modes && run.reason > 0) PetscCall(FindModes(&run));
+  if (run.evolve && run.reason >= 0) PetscCall(Evolve(&run));
+  PetscCall(NLSComputeObservables(run.nls, run.psi, &run.observables));
+  PetscCall(FsNLSRunReport(&run));
+  PetscCall(PetscFree(run.frequencies));
+  PetscCall(VecDestroy(&run.psi));
+  PetscCall(NLSDestroy(&run.nls));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  const FsProgram program = {.name = "freespace-nls",
+                             .usage = USAGE,
+                             .list_options = ListOptions,
+                             .run = Run,
+                             .initialize = SlepcInitialize,
+                             .finalize = SlepcFinalize};
+  return FsProgramMain(argc, argv, &program);
+}
