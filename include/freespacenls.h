@@ -46,13 +46,13 @@ FREESPACE_EXTERN const char *const *const NLSConvergedReasons;
 
 /* Entries past the grid's dimension are zero. */
 typedef struct {
-  PetscReal mass;                                 /* ∫|ψ|² */
-  PetscReal energy;                               /* the sum of the next five */
+  PetscReal mass;                                  /* ∫|ψ|² */
+  PetscReal energy;                                /* the sum of the next five */
   PetscReal kinetic, trap, contact, nonlocal, lhy; /* `trap` is ∫V|ψ|², for any V */
-  PetscReal mu;                                   /* ∫ψ* Hψ / mass */
-  PetscReal residual;                             /* ‖Hψ − μψ‖ in L² */
-  PetscReal virial;                               /* −dE/ds for ψ(x/s); zero if ψ is stationary */
-  PetscReal center[3], rms[3];                    /* the mean and standard deviation of |ψ|² */
+  PetscReal mu;                                    /* ∫ψ* Hψ / mass */
+  PetscReal residual;                              /* ‖Hψ − μψ‖ in L² */
+  PetscReal virial;            /* −dE/ds for ψ(x/s); zero if ψ is stationary */
+  PetscReal center[3], rms[3]; /* the mean and standard deviation of |ψ|² */
 } NLSObservables;
 
 typedef PetscErrorCode NLSMonitorFn(NLS nls, PetscInt iteration, PetscReal energy,

@@ -4,7 +4,8 @@
 /* Steps between looks at the wave function, each of which costs about half a step. */
 enum { WATCH_INTERVAL = 20 };
 
-/* The step at which the shortest wave turns by π. From there on the kicks of a splitting pump it. */
+/* The step at which the shortest wave turns by π. From there on the kicks of a splitting pump it.
+ */
 static PetscReal ResonantStep(const FsGrid *grid)
 {
   PetscReal square = 0;

@@ -1,4 +1,5 @@
-/* Arithmetic on real fields, and their convolution. Whatever returns an error code is collective. */
+/* Arithmetic on real fields, and their convolution. Whatever returns an error code is collective.
+ */
 #include "nls/nlsimpl.h"
 
 #include <stdint.h>
@@ -73,7 +74,8 @@ PetscErrorCode FsNLSProject(NLS nls, PetscInt count, PetscReal *const basis[], P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Uniform in (−½, ½), as a hash of the node and the seed, so that it does not depend on the ranks. */
+/* Uniform in (−½, ½), as a hash of the node and the seed, so that it does not depend on the ranks.
+ */
 void FsNLSNoise(NLS nls, PetscInt seed, PetscReal out[])
 {
   const FsBox *box = &nls->grid.owned;

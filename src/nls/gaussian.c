@@ -41,7 +41,8 @@ static void FindRungs(const Ladder *ladder, PetscInt entry, PetscInt rung[3])
   }
 }
 
-/* weights[rung][owned node] ∝ exp(−(x − center)²/(spread σ²)), with unit sum over the whole axis. */
+/* weights[rung][owned node] ∝ exp(−(x − center)²/(spread σ²)), with unit sum over the whole axis.
+ */
 static void SampleWeights(const FsGrid *grid, const Ladder *ladder, PetscInt axis, PetscReal center,
                           PetscReal spread, PetscReal weights[])
 {
@@ -61,15 +62,16 @@ static void SampleWeights(const FsGrid *grid, const Ladder *ladder, PetscInt axi
 
 /* out[row][rung] = Σ weights[rung][i] in[i][row]: contracts the slowest index, and appends the
    rung as the fastest. */
-FS_VECTORISED static void Contract(PetscInt count, size_t rows, PetscInt rungs, const PetscReal weights[],
-                     const PetscReal in[], PetscReal sums[], PetscReal out[])
+FS_VECTORISED static void Contract(PetscInt count, size_t rows, PetscInt rungs,
+                                   const PetscReal weights[], const PetscReal in[],
+                                   PetscReal sums[], PetscReal out[])
 {
   for (PetscInt rung = 0; rung < rungs; rung++) {
     for (size_t row = 0; row < rows; row++) sums[row] = 0;
     for (PetscInt i = 0; i < count; i++) {
       const PetscReal weight = weights[(size_t)rung * count + i], *slice = in + i * rows;
       if (weight == 0) continue;
-  FS_LINE_LOOP
+      FS_LINE_LOOP
       for (size_t row = 0; row < rows; row++) sums[row] += weight * slice[row];
     }
     for (size_t row = 0; row < rows; row++) out[row * rungs + rung] = sums[row];

@@ -120,7 +120,8 @@ static PetscErrorCode ReadPotential(NLS nls)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Collective. Brings V up to date, and counts a change to it or to the operator as one to the NLS. */
+/* Collective. Brings V up to date, and counts a change to it or to the operator as one to the NLS.
+ */
 PetscErrorCode FsNLSUpdateModel(NLS nls)
 {
   PetscFunctionBegin;
@@ -156,8 +157,8 @@ static PetscErrorCode LeastSymbol(NLS nls, PetscReal *least)
     PetscReal n[3], m[3];
     PetscCall(MatFreeSpaceGetDipole(nls->convolution, n));
     PetscCall(MatFreeSpaceGetDipole2(nls->convolution, m));
-    *least = 0.5 * nls->nonlocal * (n[0] * m[0] + n[1] * m[1] + n[2] * m[2]) -
-             1.5 * fabs(nls->nonlocal);
+    *least =
+        0.5 * nls->nonlocal * (n[0] * m[0] + n[1] * m[1] + n[2] * m[2]) - 1.5 * fabs(nls->nonlocal);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -234,9 +234,9 @@ static PetscErrorCode CheckCount(NLS nls, PetscInt count)
              "The number of modes must lie between 1 and %.0f on this grid, not %" PetscInt_FMT,
              most, count);
   const double block = (double)count + SPARE_VECTORS;
-  PetscCall(FsCheckMemory(
-      FsNLSComm(nls), (32 * (double)nls->nodes + 100 * block) * block * sizeof(PetscScalar),
-      "The mode solver"));
+  PetscCall(FsCheckMemory(FsNLSComm(nls),
+                          (32 * (double)nls->nodes + 100 * block) * block * sizeof(PetscScalar),
+                          "The mode solver"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -261,7 +261,8 @@ PetscErrorCode NLSSolveModes(NLS nls, Vec psi, PetscInt count)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Reads f and g of a mode. In a complex build they may come with any phase, which is turned away. */
+/* Reads f and g of a mode. In a complex build they may come with any phase, which is turned away.
+ */
 static PetscErrorCode ReadMode(NLS nls, PetscInt index, PetscReal f[], PetscReal g[])
 {
   PetscFunctionBegin;

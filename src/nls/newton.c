@@ -29,7 +29,8 @@ static PetscErrorCode CutStep(PETSC_UNUSED SNESLineSearch search, Vec x, Vec ste
   PetscCall(FsNLSReadPart(nls, step, 0, direction));
   PetscCall(FsNLSDot(nls, direction, nls->state.residual, &slope));
   if (!(fabs(slope) > 0)) /* the Krylov solver gave up at once */
-    PetscCall(FsNLSPrecondition(nls, &nls->gradient.preconditioner, nls->state.residual, direction));
+    PetscCall(
+        FsNLSPrecondition(nls, &nls->gradient.preconditioner, nls->state.residual, direction));
   PetscCall(FsNLSProject(nls, 1, &nls->state.psi, direction));
   PetscCall(FsNLSDescend(nls, direction, 0));
   PetscCall(FsNLSWrite(nls, nls->state.psi, step));

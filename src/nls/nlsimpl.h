@@ -25,12 +25,12 @@ enum { FS_NLS_MANY = 1000000000 };
 /* These open a threaded and vectorised loop over the nodes, with further OpenMP clauses, and a loop
    that is only vectorised. */
 #if defined(_OPENMP)
-#define FS_NODE_PRAGMA(...) _Pragma(#__VA_ARGS__)
-#define FS_NODE_LOOP(nls, ...) FS_NODE_PRAGMA(omp parallel for simd num_threads((int)(nls)->tuning.threads) __VA_ARGS__)
-#define FS_LINE_LOOP _Pragma("omp simd")
+  #define FS_NODE_PRAGMA(...) _Pragma(#__VA_ARGS__)
+  #define FS_NODE_LOOP(nls, ...) FS_NODE_PRAGMA(omp parallel for simd num_threads((int)(nls)->tuning.threads) __VA_ARGS__)
+  #define FS_LINE_LOOP _Pragma("omp simd")
 #else
-#define FS_NODE_LOOP(nls, ...) (void)(nls);
-#define FS_LINE_LOOP
+  #define FS_NODE_LOOP(nls, ...) (void)(nls);
+  #define FS_LINE_LOOP
 #endif
 
 typedef struct {
@@ -41,15 +41,15 @@ typedef struct {
 /* The iterate of the ground-state solvers: a real ψ of unit norm, and what follows from it. */
 typedef struct {
   PetscReal *psi;
-  PetscReal *kinetic;  /* −½Δψ */
-  PetscReal *field;    /* U∗ψ²; zero while λ is */
-  PetscReal *residual; /* Hψ − μψ */
+  PetscReal *kinetic;         /* −½Δψ */
+  PetscReal *field;           /* U∗ψ²; zero while λ is */
+  PetscReal *residual;        /* Hψ − μψ */
   PetscReal energy, mu, norm; /* `norm` is the residual's */
   FsNLSIntegrals integrals;
-  PetscReal magnitude;        /* the sum of the energy's parts without their signs */
-  PetscReal alpha;              /* a typical energy of its features, for the preconditioner */
-  PetscBool fresh;            /* the arrays come from ψ directly, and not from recurrences */
-  PetscReal drift;            /* how far those recurrences may have moved the residual */
+  PetscReal magnitude; /* the sum of the energy's parts without their signs */
+  PetscReal alpha;     /* a typical energy of its features, for the preconditioner */
+  PetscBool fresh;     /* the arrays come from ψ directly, and not from recurrences */
+  PetscReal drift;     /* how far those recurrences may have moved the residual */
 } FsNLSState;
 
 /* weight · shift (shift − ½Δ)⁻¹ · weight */
@@ -78,7 +78,7 @@ typedef struct {
   FsNLSPreconditioner preconditioner;
   PetscReal *tangent;          /* scratch */
   PetscReal *accepted, energy; /* the last good state */
-  PetscReal shift;  /* one over the length of an implicit step; 0 for Newton's */
+  PetscReal shift;             /* one over the length of an implicit step; 0 for Newton's */
 } FsNLSGradient;
 
 typedef struct FsNLSDynamics FsNLSDynamics;
@@ -242,7 +242,7 @@ PetscErrorCode FsNLSDerivative(NLS nls, PetscInt axis, const PetscReal in[], Pet
 PetscErrorCode FsNLSMeasure(NLS nls, FsFieldKind kind, const PetscReal psi[], FsResolution *found);
 PetscErrorCode FsNLSHasCollapsed(NLS nls, const FsResolution *found, PetscBool *collapsed);
 PetscErrorCode FsNLSHasSpike(NLS nls, const PetscReal psi[], const FsResolution *found,
- PetscBool *spike);
+                             PetscBool *spike);
 PetscErrorCode FsNLSWarnResolution(NLS nls, const FsResolution *found);
 
 /* state.c */

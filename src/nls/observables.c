@@ -51,7 +51,8 @@ static PetscErrorCode ComputeEnergies(NLS nls, const Wave *wave, NLSObservables 
   for (size_t i = 0; i < nls->nodes; i++) {
     const PetscReal density = PetscSqr(wave->modulus[i]);
     sums.mass += density;
-    for (PetscInt p = 0; p < wave->parts; p++) sums.kinetic += wave->part[p][i] * wave->kinetic[p][i];
+    for (PetscInt p = 0; p < wave->parts; p++)
+      sums.kinetic += wave->part[p][i] * wave->kinetic[p][i];
     sums.trap += nls->external[i] * density;
     sums.quartic += density * density;
     sums.quintic += density * density * wave->modulus[i];

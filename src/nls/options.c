@@ -160,8 +160,8 @@ static PetscErrorCode ReadSolver(NLS nls, FsOptionItems PetscOptionsObject)
   PetscCall(PetscOptionsBool("-nls_initial_guess_nonzero", "Start from the vector given",
                              "NLSSetInitialGuessNonzero", nls->guess_nonzero, &nls->guess_nonzero,
                              NULL));
-  PetscCall(ReadViewer(PetscOptionsObject, "-nls_monitor", "Print each iteration",
-                       &nls->monitor_viewer));
+  PetscCall(
+      ReadViewer(PetscOptionsObject, "-nls_monitor", "Print each iteration", &nls->monitor_viewer));
   PetscCall(ReadViewer(PetscOptionsObject, "-nls_converged_reason", "Print how a solve ended",
                        &nls->reason_viewer));
   PetscCall(PetscOptionsName("-nls_view", "Describe the solver after a solve", "NLSView", &set));
@@ -226,8 +226,9 @@ PetscErrorCode FsNLSReport(NLS nls, const char task[], const char unit[], PetscI
 {
   PetscFunctionBegin;
   if (nls->reason_viewer)
-    PetscCall(PetscViewerASCIIPrintf(nls->reason_viewer, "NLS %s %s due to %s %s %" PetscInt_FMT "\n",
-                                     task, nls->reason > 0 ? "converged" : "did not converge",
+    PetscCall(PetscViewerASCIIPrintf(nls->reason_viewer,
+                                     "NLS %s %s due to %s %s %" PetscInt_FMT "\n", task,
+                                     nls->reason > 0 ? "converged" : "did not converge",
                                      NLSConvergedReasons[nls->reason], unit, count));
   PetscCall(PetscObjectViewFromOptions((PetscObject)nls, NULL, "-nls_view"));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -33,7 +33,8 @@ FS_VECTORISED static PetscErrorCode WeighResidual(NLS nls, PetscReal weight[], P
 
 /* Finishes z = P r, and sets the direction to z + β direction, made orthogonal to ψ. It points
    uphill, and the line search goes against it. `previous` is the last r·z, or 0 to start afresh. */
-FS_VECTORISED static PetscErrorCode UpdateDirection(NLS nls, PetscReal *const fields[], PetscReal *previous)
+FS_VECTORISED static PetscErrorCode UpdateDirection(NLS nls, PetscReal *const fields[],
+                                                    PetscReal *previous)
 {
   PetscFunctionBegin;
   const PetscReal *psi = nls->state.psi, *residual = nls->state.residual;

@@ -35,14 +35,14 @@ PetscErrorCode FsNLSWarnResolution(NLS nls, const FsResolution *found)
   if (found->face > WARNING_RATIO)
     PetscCall(FsWarn(FsNLSComm(nls), &nls->warnings, "box",
                      "the state touches the box: on the %c faces |psi| is %.1e of its peak; %s",
-                     "xyz"[found->face_axis], found->face,
-                     found->face > 0.5 ? "enlarge the box, unless nothing binds the state"
-                                       : "enlarge the box"));
+                     "xyz"[found->face_axis], found -> face,
+                     found -> face > 0.5 ? "enlarge the box, unless nothing binds the state"
+                                         : "enlarge the box"));
   if (found->spectrum > WARNING_RATIO)
     PetscCall(FsWarn(FsNLSComm(nls), &nls->warnings, "grid",
                      "the state is unresolved: at the highest %c wavenumbers its spectrum is %.1e "
                      "of its peak; refine the grid",
-                     "xyz"[found->spectrum_axis], found->spectrum));
+                     "xyz"[found->spectrum_axis], found -> spectrum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

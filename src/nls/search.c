@@ -57,8 +57,9 @@ static PetscReal FirstMinimum(const Line *line, PetscReal shortest)
 }
 
 /* `t_p` is −½Δp and `mixed` is U∗(ψp). */
-FS_VECTORISED static PetscErrorCode ExpandQuartic(NLS nls, const PetscReal p[], const PetscReal t_p[],
-                                    const PetscReal mixed[], Line *line)
+FS_VECTORISED static PetscErrorCode ExpandQuartic(NLS nls, const PetscReal p[],
+                                                  const PetscReal t_p[], const PetscReal mixed[],
+                                                  Line *line)
 {
   PetscFunctionBegin;
   const FsNLSState *state = &nls->state;
@@ -134,8 +135,9 @@ static PetscErrorCode SearchFar(NLS nls, const PetscReal p[], PetscReal shortest
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-FS_VECTORISED static PetscErrorCode Move(NLS nls, const Line *line, PetscReal t, const PetscReal p[],
-                           const PetscReal t_p[], const PetscReal mixed[])
+FS_VECTORISED static PetscErrorCode Move(NLS nls, const Line *line, PetscReal t,
+                                         const PetscReal p[], const PetscReal t_p[],
+                                         const PetscReal mixed[])
 {
   PetscReal *psi = nls->state.psi, *t_psi = nls->state.kinetic, *phi = nls->state.field;
   const PetscReal *external = nls->external;
@@ -156,7 +158,8 @@ FS_VECTORISED static PetscErrorCode Move(NLS nls, const Line *line, PetscReal t,
     t2 += PetscSqr(t_psi[i]);
     v2 += PetscSqr(external[i] * value);
   }
-  return FsNLSSummarize(nls, (FsNLSIntegrals){mass, kinetic, trap, quartic, quintic, field, t2, v2});
+  return FsNLSSummarize(nls,
+                        (FsNLSIntegrals){mass, kinetic, trap, quartic, quintic, field, t2, v2});
 }
 
 /* Collective. Moves ψ to the nearest minimum along ±p, but at least the distance `shortest`. The

@@ -15,10 +15,9 @@ static PetscErrorCode Monitor(NLS nls)
   PetscFunctionBegin;
   const FsNLSState *state = &nls->state;
   if (nls->monitor_viewer)
-    PetscCall(PetscViewerASCIIPrintf(nls->monitor_viewer,
-                                     "%3" PetscInt_FMT
-                                     " NLS Residual norm %.6e energy %.12g mu %.12g\n",
-                                     nls->iterations, state->norm, state->energy, state->mu));
+    PetscCall(PetscViewerASCIIPrintf(
+        nls->monitor_viewer, "%3" PetscInt_FMT " NLS Residual norm %.6e energy %.12g mu %.12g\n",
+        nls->iterations, state->norm, state->energy, state->mu));
   if (nls->monitor)
     PetscCall(nls->monitor(nls, nls->iterations, state->energy, state->norm, nls->monitor_context));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -41,7 +41,8 @@ typedef struct {
   PetscReal *ahead; /* ψ after the first kick, which lasted `ahead_kick` */
   PetscReal ahead_kick, time;
   Origin origin;
-  PetscReal *phases; /* [stage][mode][2]: the drifts along the last axis, for a step `phases_step` */
+  PetscReal
+      *phases; /* [stage][mode][2]: the drifts along the last axis, for a step `phases_step` */
   PetscReal phases_step;
 } SplitStep;
 
@@ -68,7 +69,8 @@ static inline void Turn(PetscReal angle, PetscReal *cosine, PetscReal *sine)
   *sine = 2 * s * c;
 }
 
-FS_VECTORISED static void Kick(const SplitStep *split, PetscReal tau, const PetscReal in[], PetscReal out[])
+FS_VECTORISED static void Kick(const SplitStep *split, PetscReal tau, const PetscReal in[],
+                               PetscReal out[])
 {
   const FsNLSTerms terms = FsNLSGetTerms(split->nls);
   const PetscReal *field = split->field;

@@ -70,7 +70,8 @@ static PetscErrorCode ComputeEnergy(NLS nls)
     t2 += PetscSqr(t_psi[i]);
     v2 += PetscSqr(external[i] * psi[i]);
   }
-  return FsNLSSummarize(nls, (FsNLSIntegrals){mass, kinetic, trap, quartic, quintic, field, t2, v2});
+  return FsNLSSummarize(nls,
+                        (FsNLSIntegrals){mass, kinetic, trap, quartic, quintic, field, t2, v2});
 }
 
 static PetscErrorCode ComputeResidual(NLS nls)

@@ -141,7 +141,8 @@ PetscErrorCode FsNLSApplyToArrays(NLS nls, FsNLSMapFn *apply, Vec x, Vec y)
 /* y = apply(x), for a linear map of real arrays with an entry for each scalar. */
 static PetscErrorCode ApplyLinear(NLS nls, FsNLSMapFn *apply, Vec x, Vec y)
 {
-  return FS_SCALAR_REALS == 1 ? FsNLSApplyToArrays(nls, apply, x, y) : ApplyToParts(nls, apply, x, y);
+  return FS_SCALAR_REALS == 1 ? FsNLSApplyToArrays(nls, apply, x, y)
+                              : ApplyToParts(nls, apply, x, y);
 }
 
 /* The body of a shell's MatMult(), for such a map. */
@@ -170,8 +171,8 @@ PetscErrorCode FsNLSCreateShell(NLS nls, PetscInt blocks, PetscErrorCode (*mult)
 {
   PetscFunctionBegin;
   const PetscInt rows = blocks * (PetscInt)nls->nodes;
-  PetscCall(MatCreateShell(FsNLSComm(nls), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, nls,
-                           shell));
+  PetscCall(
+      MatCreateShell(FsNLSComm(nls), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, nls, shell));
   PetscCall(MatShellSetOperation(*shell, MATOP_MULT, FS_OPERATION(mult)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -127,9 +127,9 @@ static PetscErrorCode CheckOutputs(const FsNLSRun *run)
   if (run->json[0]) PetscCall(FsCheckWritable(comm, run->json));
   if (run->csv[0]) PetscCall(FsCheckWritable(comm, run->csv));
   const double nodes = (double)state.size[0] * state.size[1] * state.size[2];
-  PetscCheck(run->modes < nodes && (!run->modes_output[0] || 2 * nodes * run->modes < PETSC_INT_MAX),
-             comm, PETSC_ERR_ARG_OUTOFRANGE, "-modes %" PetscInt_FMT " is too many for this grid",
-             run->modes);
+  PetscCheck(
+      run->modes < nodes && (!run->modes_output[0] || 2 * nodes * run->modes < PETSC_INT_MAX), comm,
+      PETSC_ERR_ARG_OUTOFRANGE, "-modes %" PetscInt_FMT " is too many for this grid", run->modes);
   if (run->modes_output[0]) {
     const FsHeader modes = FsNLSRunModesHeader(run);
     PetscCall(FsCheckFieldOutput(comm, run->modes_output, &modes));

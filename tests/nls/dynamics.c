@@ -147,8 +147,9 @@ static PetscErrorCode TestSloshing(void)
   PetscCall(NLSComputeObservables(nls, psi, &before));
   PetscCall(Advance(nls, psi, TSSPLITSTEP, 4, 0.025, 0, 2));
   PetscCall(NLSComputeObservables(nls, psi, &after));
-  PetscCall(CheckBelow(fabs(after.center[0] - 0.7 * cos(2)) + fabs(after.center[1] + 0.3 * cos(2.6)),
-                       1e-7, "the centre moves as x0 cos(wt)"));
+  PetscCall(
+      CheckBelow(fabs(after.center[0] - 0.7 * cos(2)) + fabs(after.center[1] + 0.3 * cos(2.6)),
+                 1e-7, "the centre moves as x0 cos(wt)"));
   PetscCall(CheckBelow(fabs(after.energy - before.energy), 1e-8, "energy"));
   PetscCall(Advance(nls, psi, TSSPLITSTEP, 2, 0.01, 2, 12));
   PetscCall(NLSComputeObservables(nls, psi, &after));

@@ -77,8 +77,8 @@ static PetscErrorCode TestObservables(void)
   NLS nls;
   Vec psi;
   NLSObservables o;
-  PetscCall(CreateProblem(&(Problem){{36, 35, 36}, {6.5, 6.5, 6.5}, {1, 2, 3}, 2, 3, .lhy = 4}, &nls,
-                          &psi));
+  PetscCall(CreateProblem(&(Problem){{36, 35, 36}, {6.5, 6.5, 6.5}, {1, 2, 3}, 2, 3, .lhy = 4},
+                          &nls, &psi));
   PetscCall(Sample(nls, Packet, psi));
   PetscCall(NLSComputeObservables(nls, psi, &o));
   const PetscReal kinetic = 0.75 + 0.5, trap = 0.5 * (0.75 + 4 * 0.5 + 9 * 0.5625);

@@ -146,7 +146,9 @@ static PetscErrorCode Tests(void)
   PetscBool dipolar;
   PetscCall(PetscOptionsHasName(NULL, NULL, "-dipolar", &dipolar));
   if (dipolar) {
-    PetscCall(CheckKohn((Problem){{24, 24, 24}, {5.6, 5.3, 5.9}, {1, 1.1, 0.9}, 20, 10, 5, "dipolar", {1, 0, 2}}, 3));
+    PetscCall(CheckKohn(
+        (Problem){{24, 24, 24}, {5.6, 5.3, 5.9}, {1, 1.1, 0.9}, 20, 10, 5, "dipolar", {1, 0, 2}},
+        3));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(CheckSpectrum((Problem){{28, 28}, {6.5, 6.5}, .trap = {1, 1}}, 7,

@@ -26,7 +26,8 @@ static const Row ROWS[] = {
     {{{128}, {12}, {1}, .contact = 62.742}, 6.256976, 10.369463, 1e-6}};
 
 /* From the energies alone: the dipolar kernel scales as r⁻³ and Poisson's as r⁻¹. */
-static PetscErrorCode CheckVirial(const Problem *problem, const NLSObservables *o, const char name[])
+static PetscErrorCode CheckVirial(const Problem *problem, const NLSObservables *o,
+                                  const char name[])
 {
   PetscFunctionBegin;
   const PetscReal dim = problem->size[2] ? 3 : 1, kappa = problem->kernel ? 3 : 1;
@@ -64,7 +65,8 @@ static PetscErrorCode TestRow(PetscInt index)
 static PetscErrorCode TestTiltedWithLHY(void)
 {
   PetscFunctionBegin;
-  const Problem problem = {{36, 35, 37}, {7, 7, 7}, {1, 1.1, 0.9}, 100, 90, 50, "dipolar", {1, 2, 3}};
+  const Problem problem = {{36, 35, 37}, {7, 7, 7}, {1, 1.1, 0.9}, 100,
+                           90,           50,        "dipolar",     {1, 2, 3}};
   NLS nls;
   Vec psi;
   NLSObservables first, o;

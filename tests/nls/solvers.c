@@ -176,8 +176,8 @@ static PetscErrorCode TestEndings(void)
                      1e-9, 200, NLS_DIVERGED_COLLAPSE, NULL));
   PetscCall(CheckEnd(gas, 1e-9, 2, NLS_DIVERGED_ITS, NULL));
   PetscCall(CheckEnd(gas, 1e-20, 10000, NLS_DIVERGED_STALLED, NULL));
-  PetscCall(CheckEnd((Problem){{64}, {8}, {1}, .contact = 1e308}, 1e-9, 200,
-                     NLS_DIVERGED_NONFINITE, NULL));
+  PetscCall(CheckEnd((Problem){{64}, {8}, {1}, .contact = 1e308}, 1e-9, 200, NLS_DIVERGED_NONFINITE,
+                     NULL));
   PetscCall(CheckEnd((Problem){{32}, {4}, {1}, .contact = 20}, 1e-9, 200, NLS_CONVERGED_TOL,
                      "touches the box"));
   PetscCall(CheckEnd((Problem){{16}, {8}, {1}, .contact = 2}, 1e-9, 200, NLS_CONVERGED_TOL,
