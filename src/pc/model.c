@@ -10,7 +10,8 @@ PetscReal FsModelAxisSymbol(const FsModel *model, PetscInt axis, PetscInt p)
 static PetscReal WeightedSum(const FsModel *model, PetscInt dim, const PetscInt mode[3])
 {
   PetscReal sum = 0;
-  for (PetscInt a = 0; a < dim; a++) sum += model->weight[a] * FsModelAxisSymbol(model, a, mode[a]);
+  for (PetscInt a = 0; a < 3 && a < dim; a++)
+    sum += model->weight[a] * FsModelAxisSymbol(model, a, mode[a]);
   return sum;
 }
 

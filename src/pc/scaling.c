@@ -106,8 +106,8 @@ PetscErrorCode FsTestSymmetry(const FsScaledOperator *op, const FsProbe *probe,
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, 3, MPIU_SCALAR, MPIU_SUM, probe->grid->comm));
   const PetscReal bound = FS_PROBE_TOLERANCE * sqrt(PetscRealPart(sum[2]));
-  *symmetric = (PetscBool)(PetscAbsScalar(sum[0] - sum[1]) <= bound ||
-                           PetscAbsScalar(sum[0] - PetscConj(sum[1])) <= bound);
+  const PetscScalar difference = sum[0] - sum[1], hermitian = sum[0] - PetscConj(sum[1]);
+  *symmetric = (PetscBool)(fmin(PetscAbsScalar(difference), PetscAbsScalar(hermitian)) <= bound);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -124,7 +124,7 @@ static PetscErrorCode Allocate(const FsGrid *grid, FsSine *sine)
                        (double)sine->threads * (double)sine->scratch_size;
   PetscCall(FsCheckMemory(sine->comm, reals * sizeof(PetscReal), "The sine transform"));
 
-  for (PetscInt a = 0; a < sine->dim; a++) {
+  for (PetscInt a = 0; a < 3; a++) {
     Stage *stage = &sine->stage[a];
     if (!moves[a]) continue;
     const FsBox *before = a ? &sine->stage[a - 1].modes : &sine->owned;

@@ -16,7 +16,7 @@ static PetscReal Coefficient(const Stencil *s, const PetscInt node[3])
 static PetscBool IsFixed(const Stencil *s, const PetscInt node[3])
 {
   PetscReal r2 = 0;
-  for (PetscInt a = 0; a < s->dim; a++) {
+  for (PetscInt a = 0; a < 3 && a < s->dim; a++) {
     if (s->face[a] <= FACE_ELIMINATED && (node[a] == 0 || node[a] == s->size[a] - 1))
       return PETSC_TRUE;
     r2 += PetscSqr(Coordinate(s, node, a) - 0.5);
