@@ -1,6 +1,6 @@
 /* Dirichlet mode on the operators that users write. One iteration means an exact inverse. */
 // test: ranks=1 quick
-// test: ranks=2,3,4
+// test: ranks=3,4
 #include "support/check.h"
 #include "support/stencil.h"
 

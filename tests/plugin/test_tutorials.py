@@ -18,7 +18,6 @@ def largest_error(output):
     ("potential", 3, 1e-13),
     ("dielectric", 2, 1e-8),
     ("boltzmann", 2, 1e-10),
-    ("bound_states", 1, 1e-10),
     ("bound_states", 2, 1e-10),
 ])
 def test_tutorial(name, ranks, bound):

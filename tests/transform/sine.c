@@ -1,7 +1,7 @@
 /* The sine transform against its defining sums, on every way to cut the grid.
    A separable symbol acts on a separable field one axis at a time, which keeps the sums cheap. */
-// test: ranks=1,3 quick
-// test: ranks=2,4,6
+// test: ranks=1,2 quick
+// test: ranks=3,4,6
 #include "transform/sine.h"
 
 #include "support/check.h"
