@@ -18,7 +18,7 @@ FUZZ_SOURCES := $(addprefix src/io/,reader.c npy_read.c cube_read.c scanner.c)
 
 $(BUILD)/fuzz/%: tests/fuzz/parser.c $(FUZZ_SOURCES) $(wildcard src/io/*.h)
 	$(call quiet,CC) $(FUZZ_CC) $(LANGUAGE) -O1 -g -fsanitize=fuzzer,address,undefined \
-	  -fno-sanitize-recover=all $(INCLUDES) $(MPI_INCLUDES) \
+	  -fno-sanitize-recover=all $(INCLUDES) $(MPI_INCLUDES) -DFS_SCANNER_BUFFER=512 \
 	  -DREADER=FS_$$(echo $* | tr a-z A-Z)_READER -o $@ $(filter %.c,$^) -lm
 
 .PHONY: fuzz

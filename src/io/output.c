@@ -54,6 +54,13 @@ static bool FollowLinks(const char path[], char target[PATH_MAX], FsFailure *fai
   return FsFail(failure, "%s", strerror(ELOOP));
 }
 
+static bool StatDirectory(const char path[], struct stat *status)
+{
+  char directory[PATH_MAX + 1];
+  snprintf(directory, sizeof(directory), "%.*s.", DirectoryLength(path), path);
+  return !stat(directory, status);
+}
+
 static bool IsSameInode(const struct stat *a, const struct stat *b)
 {
   return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
@@ -134,6 +141,16 @@ static void CheckRoom(FILE *stream, double bytes, FsFailure *failure)
            (double)limit.rlim_cur / mib);
 }
 
+/* In a sticky directory, such as /tmp, only an owner may replace a file. */
+static void CheckOwner(const char path[], const Target *target, FsFailure *failure)
+{
+  const uid_t user = geteuid();
+  struct stat directory;
+  if (target->exists && user && target->status.st_uid != user && StatDirectory(path, &directory) &&
+      directory.st_mode & S_ISVTX && directory.st_uid != user)
+    FsFail(failure, "it belongs to another user, and its directory does not let it be replaced");
+}
+
 /* A pipe is not opened: that would block, and closing it would end its reader. */
 static void Probe(const char path[], FsOutputNeeds needs, FsFailure *failure)
 {
@@ -147,6 +164,7 @@ static void Probe(const char path[], FsOutputNeeds needs, FsFailure *failure)
   FsOutput output = {.stream = NULL};
   snprintf(output.path, sizeof(output.path), "%s", path);
   if (OpenStream(&output, &target, failure)) {
+    CheckOwner(output.target, &target, failure);
     CheckRoom(output.stream, needs.bytes, failure);
     fclose(output.stream);
   }
@@ -181,11 +199,9 @@ static bool LeadToOneFile(const char *const paths[2])
   const char *name[2];
   for (int i = 0; i < 2; i++) {
     FsFailure ignored = {""};
-    char directory[PATH_MAX + 1];
-    if (!FollowLinks(paths[i], target[i], &ignored)) return false;
+    if (!FollowLinks(paths[i], target[i], &ignored) || !StatDirectory(target[i], &status[i]))
+      return false;
     name[i] = target[i] + DirectoryLength(target[i]);
-    snprintf(directory, sizeof(directory), "%.*s.", DirectoryLength(target[i]), target[i]);
-    if (stat(directory, &status[i])) return false;
   }
   return IsSameInode(&status[0], &status[1]) && !strcmp(name[0], name[1]);
 }

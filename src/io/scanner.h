@@ -5,7 +5,10 @@
 
 #include "io/reader.h"
 
-enum { FS_SCANNER_BUFFER = 1 << 16 };
+/* The fuzzers take 512, the least that holds a number, so that short inputs cross many refills. */
+#if !defined(FS_SCANNER_BUFFER)
+  #define FS_SCANNER_BUFFER 65536
+#endif
 
 typedef struct {
   FILE *stream;

@@ -33,8 +33,7 @@ def cube_seeds():
     yield plain.replace("\n", "\r\n").encode()
     yield (CUBE.format(atoms=1, values=" 2", nx=-2, nz=3, orbitals="") + 2 * ROW).encode()
     yield (CUBE.format(atoms=-1, values="", nx=2, nz=3, orbitals="2 5\n6\n") + 2 * ROW).encode()
-    # Longer than the scanner's buffer.
-    yield (CUBE.format(atoms=1, values="", nx=2, nz=1200, orbitals="") + 400 * ROW).encode("utf-32")
+    yield (CUBE.format(atoms=1, values="", nx=2, nz=45, orbitals="") + 15 * ROW).encode()
 
 
 if __name__ == "__main__":
