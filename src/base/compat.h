@@ -10,9 +10,6 @@
 
 #if PETSC_VERSION_LT(3, 19, 0)
   #define PETSC_SUCCESS 0
-#endif
-
-#if PETSC_VERSION_LT(3, 20, 0)
   #define PETSC_INT_MAX PETSC_MAX_INT
 #endif
 
