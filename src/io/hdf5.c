@@ -50,10 +50,10 @@ static bool OpenDataset(FsReader *reader, Hdf5 *hdf5)
   Listing listing = {0};
   if (H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, ListArray, &listing) < 0 || !listing.count)
     return FsFail(failure, "it holds no array that can be read");
-  const char *name = reader->hints.dataset;
+  const char *name = reader->hints.dataset, *option = reader->hints.dataset_option;
   if (!name && listing.count > 1)
-    return FsFail(failure, "it holds %d datasets; choose one of them with -dataset: %s",
-                  listing.count, listing.names);
+    return FsFail(failure, "it holds %d datasets; choose one of them with %s: %s", listing.count,
+                  option ? option : "its name", listing.names);
   hdf5->dataset = H5Dopen2(file, name ? name : listing.first, H5P_DEFAULT);
   return hdf5->dataset >= 0 || FsFail(failure, "it has no dataset %s, only: %s",
                                       name ? name : listing.first, listing.names);

@@ -34,10 +34,11 @@ typedef struct {
 
 /* What a caller knows that a file may not say. Zeros leave it to the file. */
 typedef struct {
-  PetscInt dim;        /* tells a 2D array with several values a node from a 3D one */
-  PetscInt size[3];    /* for a bare PETSc Vec; a file with other sizes is refused */
-  const char *dataset; /* in an HDF5 file that has several */
-  FsLengthUnit unit;   /* to convert a cube's lengths to */
+  PetscInt dim;               /* tells a 2D array with several values a node from a 3D one */
+  PetscInt size[3];           /* for a bare PETSc Vec; a file with other sizes is refused */
+  const char *dataset;        /* in an HDF5 file that has several */
+  const char *dataset_option; /* the option that names it, for messages */
+  FsLengthUnit unit;          /* to convert a cube's lengths to */
 } FsHints;
 
 typedef struct FsInput FsInput;

@@ -30,6 +30,9 @@ static const char USAGE[] =
     "  -ts_type NAME         splitstep (with -ts_splitstep_order 2 or 4), rk, cn, ...\n"
     "  -csv FILE             observables, every -csv_interval steps (10)\n"
     "  -snapshots FILE       the state, every -snapshot_interval steps (100), numbered by step\n"
+    "Inputs that hold several fields\n"
+    "  -initial_component K, -potential_component K     the value at a node, counting from 0\n"
+    "  -initial_dataset NAME, -potential_dataset NAME   the HDF5 dataset\n"
     "Results\n"
     "  -output FILE          the wave function: .npy, .cube, .h5, PETSc binary or VTK\n"
     "  -json FILE            energies, centre, widths, frequencies and warnings\n"
@@ -103,6 +106,7 @@ static PetscErrorCode Run(void)
   PetscCall(PetscFree(run.frequencies));
   PetscCall(VecDestroy(&run.psi));
   PetscCall(NLSDestroy(&run.nls));
+  PetscCall(FsInputClose(&run.cube));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -33,10 +33,9 @@ enum { BASE_VECTORS = 6 };
 
 typedef struct {
   char density[PETSC_MAX_PATH_LEN], output[PETSC_MAX_PATH_LEN], gradient[PETSC_MAX_PATH_LEN];
-  char json[PETSC_MAX_PATH_LEN], dataset[PETSC_MAX_PATH_LEN];
+  char json[PETSC_MAX_PATH_LEN];
   PetscReal scale;
   PetscBool hartree, unit_given;
-  PetscInt component, component_given;
   FsHints hints;
 } Options;
 
@@ -44,8 +43,6 @@ static PetscErrorCode ReadHints(Options *options)
 {
   PetscFunctionBegin;
   FsHints *hints = &options->hints;
-  PetscCall(FsOptionText("-dataset", options->dataset));
-  if (options->dataset[0]) hints->dataset = options->dataset;
   PetscCall(FsOptionInts("-grid", 3, hints->size, &hints->dim));
   for (PetscInt a = 0; a < hints->dim; a++)
     PetscCheck(hints->size[a] > 0, PETSC_COMM_WORLD, PETSC_ERR_ARG_OUTOFRANGE,
@@ -71,7 +68,6 @@ static PetscErrorCode ReadOptions(Options *options)
   PetscCall(FsOptionText("-json", options->json));
   PetscCall(FsOptionReals("-scale", 1, &options->scale, NULL));
   PetscCall(FsOptionFlag("-hartree", &options->hartree));
-  PetscCall(FsOptionInts("-component", 1, &options->component, &options->component_given));
   PetscCall(ReadHints(options));
   if (options->hartree) options->scale *= 4 * PETSC_PI;
   PetscCheck(
@@ -108,15 +104,6 @@ static PetscErrorCode SettleHeader(const Options *options, FsHeader *header)
 {
   PetscFunctionBegin;
   MPI_Comm comm = PETSC_COMM_WORLD;
-  PetscCheck(header->values == 1 || options->component_given, comm, PETSC_ERR_ARG_WRONG,
-             "%s holds %" PetscInt_FMT
-             " values a node; choose one with -component, from 0 to %" PetscInt_FMT,
-             options->density, header->values, header->values - 1);
-  PetscCheck(options->component >= 0 && options->component < header->values, comm,
-             PETSC_ERR_ARG_OUTOFRANGE,
-             "-component is %" PetscInt_FMT
-             ", but the values at a node of %s count from 0 to %" PetscInt_FMT,
-             options->component, options->density, header->values - 1);
   PetscCheck(!options->unit_given || header->unit, comm, PETSC_ERR_ARG_INCOMP,
              "-length_unit converts the lengths of a cube file, but %s states no unit",
              options->density);
@@ -278,8 +265,9 @@ static PetscErrorCode Run(void)
   Options options;
   FsInput *input;
   FsHeader header;
+  PetscInt component;
   PetscCall(ReadOptions(&options));
-  PetscCall(FsInputOpen(PETSC_COMM_WORLD, options.density, &options.hints, &input, &header));
+  PetscCall(FsOpenChosenField("", options.density, options.hints, &input, &header, &component));
   PetscCall(SettleHeader(&options, &header));
   PetscCall(CheckOutputs(&options, &header));
 
@@ -291,7 +279,7 @@ static PetscErrorCode Run(void)
   PetscCall(CreateOperator(da, &header, &A));
   PetscCall(FsRefuseUnknownOptions());
   PetscCall(DMCreateGlobalVector(da, &rho));
-  PetscCall(FsInputRead(input, options.component, FS_REAL_VALUES, rho));
+  PetscCall(FsInputRead(input, component, FS_REAL_VALUES, rho));
   PetscCall(Solve(&options, &header, da, A, rho));
 
   PetscCall(VecDestroy(&rho));

@@ -16,6 +16,7 @@ typedef struct {
   PetscReal progress;
 
   FsHeader grid; /* its dimension, sizes and spacing */
+  FsInput *cube; /* owns the grid's atoms, or NULL */
   NLS nls;
   Vec psi;
   NLSConvergedReason reason;

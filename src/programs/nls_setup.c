@@ -68,6 +68,11 @@ static PetscErrorCode CheckCombination(const FsNLSRun *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static const char *OptionPrefix(const FsNLSRun *run, const char path[])
+{
+  return path == run->initial ? "initial_" : "potential_";
+}
+
 /* What the options leave open, an input file may say. */
 static PetscErrorCode ReadGrid(FsNLSRun *run)
 {
@@ -81,7 +86,8 @@ static PetscErrorCode ReadGrid(FsNLSRun *run)
   PetscCall(Given("-half_width", &has_width));
   if (path[0] && !(hints.dim && has_width)) {
     FsInput *input;
-    PetscCall(FsInputOpen(comm, path, &hints, &input, &file));
+    PetscInt component;
+    PetscCall(FsOpenChosenField(OptionPrefix(run, path), path, hints, &input, &file, &component));
     PetscCall(FsInputClose(&input));
   }
   grid->dim = hints.dim ? hints.dim : file.dim;
@@ -142,14 +148,31 @@ static PetscErrorCode CheckOutputs(const FsNLSRun *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The outputs take the origin, axes, unit and atoms of the first cube that is read. */
+static PetscErrorCode KeepIfCube(FsNLSRun *run, const FsHeader *file, FsInput **input)
+{
+  if (run->cube || !file->unit) return FsInputClose(input);
+  FsHeader grid = *file;
+  for (int a = 0; a < 3; a++) grid.spacing[a] = run->grid.spacing[a];
+  grid.is_vector = PETSC_FALSE;
+  run->grid = grid;
+  run->cube = *input;
+  return PETSC_SUCCESS;
+}
+
 /* A file that knows its grid must have the run's. Cube files keep six decimals. */
-static PetscErrorCode ReadField(const FsNLSRun *run, const char path[], FsValueKind kind, Vec field)
+static PetscErrorCode ReadField(FsNLSRun *run, const char path[], FsValueKind kind, Vec field)
 {
   PetscFunctionBegin;
   const MPI_Comm comm = PETSC_COMM_WORLD;
   const FsHeader *grid = &run->grid;
   FsHeader file;
-  PetscCall(FsReadField(path, kind, field, &file));
+  FsInput *input;
+  PetscInt component;
+  const FsHints hints = {.dim = grid->dim, .size = {grid->size[0], grid->size[1], grid->size[2]}};
+  PetscCall(FsOpenChosenField(OptionPrefix(run, path), path, hints, &input, &file, &component));
+  PetscCall(FsInputRead(input, component, kind, field));
+  PetscCall(KeepIfCube(run, &file, &input));
   if (file.caveat[0]) PetscCall(FsWarn(comm, FsProgramWarnings(), path, "%s", file.caveat));
   for (PetscInt a = 0; a < grid->dim; a++) {
     const PetscReal h = grid->spacing[a], origin = -0.5 * grid->size[a] * h;

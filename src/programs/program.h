@@ -4,8 +4,7 @@
 #define FREESPACE_PROGRAMS_PROGRAM_H
 
 #include "base/warnings.h"
-
-#include <petscdmda.h>
+#include "io/io.h"
 
 typedef struct {
   const char *name;
@@ -49,6 +48,11 @@ PetscErrorCode FsOptionLengths(const char name[], PetscInt dim, PetscReal values
 /* Refuses two of these options that name the same file. Absent ones are skipped. The list ends with
    NULL. */
 PetscErrorCode FsRefuseSameFile(const char *const names[]);
+
+/* FsInputOpen() for one value a node: where the file has several, the options -<prefix>dataset and
+   -<prefix>component must choose. `component` is for FsInputRead(). */
+PetscErrorCode FsOpenChosenField(const char prefix[], const char path[], FsHints hints,
+                                 FsInput **input, FsHeader *header, PetscInt *component);
 
 /* A periodic DMDA without coordinates, set up, on a grid of ranks that fits its sizes and keeps
    x-lines whole if it can. Refuses sizes past the index type or the memory, counting `vectors`
