@@ -65,12 +65,13 @@ static int EditDistance(const char a[], const char b[])
 typedef struct {
   char name[MAX_NAME]; /* empty if none is near */
   bool exact;
+  bool slip; /* one edit away, and not in the first word, which tells PETSc's classes apart */
 } Match;
 
 /* The nearest known option. A name without the library's prefix, or with "=value", is near too. */
 static Match FindNearest(const char name[])
 {
-  Match match = {"", false};
+  Match match = {.name = ""};
   char bare[MAX_NAME], prefixed[2 * MAX_NAME];
   snprintf(bare, sizeof(bare), "%.*s", (int)strcspn(name, "="), name);
   snprintf(prefixed, sizeof(prefixed), "%s%s", LIBRARY_PREFIX, bare);
@@ -87,6 +88,7 @@ static Match FindNearest(const char name[])
       best = distance;
       memcpy(match.name, known, sizeof(known));
       match.exact = !strcasecmp(name, known);
+      match.slip = distance <= 1 && !strncmp(name, known, strcspn(known, "_") + 1);
     }
   }
   return match;
@@ -108,7 +110,7 @@ static void DescribeIfMisspelt(const char name[], bool certain, size_t size, cha
   const bool ours =
       !strncmp(name, LIBRARY_PREFIX, prefix - 1) || !strncmp(match.name, LIBRARY_PREFIX, prefix);
   const bool late = HasWordAmong(name, LATE_WORDS, false) || HasWordAmong(name, FINAL_WORDS, true);
-  if (match.exact || (late && !ours)) return;
+  if (match.exact || (late && !ours && !match.slip)) return;
   if (match.name[0])
     snprintf(message, size, "Unknown option -%s; did you mean -%s%s?", name, match.name,
              strchr(name, '=') ? ", with a space before its value" : "");
