@@ -33,10 +33,20 @@ typedef const char *FreeSpaceKernel;
 #define FREESPACE_KERNEL_DIPOLAR "dipolar"
 #define FREESPACE_KERNEL_YUKAWA "yukawa"
 #define FREESPACE_KERNEL_BIHARMONIC "biharmonic"
+#define FREESPACE_KERNEL_RIESZ "riesz"
+#define FREESPACE_KERNEL_USER "user"
+
+/* A user's kernel: the symbol Û at the wavenumber x > 0, or the profile U at the distance x > 0. */
+typedef PetscErrorCode FreeSpaceRadialFn(PetscReal x, PetscReal *value, void *context);
 
 /* The way the convolution is discretised. */
 typedef const char *FreeSpaceMethod;
 #define FREESPACE_METHOD_FOLDED "folded"
+#define FREESPACE_METHOD_SP "sp"
+#define FREESPACE_METHOD_FS "fs"
+#define FREESPACE_METHOD_SP_TENSOR "sp_tensor"
+#define FREESPACE_METHOD_FS_TENSOR "fs_tensor"
+#define FREESPACE_METHOD_KTM "ktm"
 
 /* How long FFTW searches for fast transforms. */
 typedef enum {
@@ -69,6 +79,14 @@ FREESPACE_EXTERN PetscErrorCode MatFreeSpaceMultGradient(Mat A, Vec rho, Vec gra
 FREESPACE_EXTERN PetscErrorCode MatFreeSpaceCheckDensity(Mat A, Vec rho, PetscReal *face,
                                                          PetscReal *spectrum);
 
+/* Collective. Gives the moments ∫ ρ (x − center)^α, and the γ_α for which Σ γ_α ∂^α G has the same
+   ones, for |α| ≤ order. G is the Gaussian of the method `fs`, whatever the method. With n = order
+   + 1, each array has n^dim dof entries, at ((α_z n + α_y) n + α_x) dof + component, and zeros
+   where |α| > order. Either may be NULL. */
+FREESPACE_EXTERN PetscErrorCode MatFreeSpaceComputeMoments(Mat A, Vec rho, PetscInt order,
+                                                           PetscScalar moments[],
+                                                           PetscScalar gamma[]);
+
 /* The warnings printed since the settings last changed, the same on every rank. The operator owns
    the list. */
 FREESPACE_EXTERN PetscErrorCode MatFreeSpaceGetWarnings(Mat A, PetscInt *count,
@@ -81,6 +99,20 @@ FREESPACE_EXTERN PetscErrorCode MatFreeSpaceGetKernel(Mat A, FreeSpaceKernel *ke
 /* -mat_freespace_screening: Yukawa's λ ≥ 0. */
 FREESPACE_EXTERN PetscErrorCode MatFreeSpaceSetScreening(Mat A, PetscReal screening);
 FREESPACE_EXTERN PetscErrorCode MatFreeSpaceGetScreening(Mat A, PetscReal *screening);
+
+/* -mat_freespace_exponent: the α of the Riesz kernel r^−α, between 0 and the dimension. */
+FREESPACE_EXTERN PetscErrorCode MatFreeSpaceSetExponent(Mat A, PetscReal exponent);
+FREESPACE_EXTERN PetscErrorCode MatFreeSpaceGetExponent(Mat A, PetscReal *exponent);
+
+/* Selects the kernel `user`: a radial one, given by its symbol Û(k) = ∫ U e^(−ik·x) dx, its profile
+   U(r), or both. Only set-up calls them, on every rank and from one thread; set them again when
+   the context changes. The getter's outputs may be NULL. */
+FREESPACE_EXTERN PetscErrorCode MatFreeSpaceSetUserKernel(Mat A, FreeSpaceRadialFn *symbol,
+                                                          FreeSpaceRadialFn *profile,
+                                                          void *context);
+FREESPACE_EXTERN PetscErrorCode MatFreeSpaceGetUserKernel(Mat A, FreeSpaceRadialFn **symbol,
+                                                          FreeSpaceRadialFn **profile,
+                                                          void **context);
 
 /* -mat_freespace_dipole, -mat_freespace_dipole2: the directions n and m, which are normalised.
    m follows n until it is set, and again after it is set to NULL. */

@@ -13,13 +13,23 @@ static void Closed2D(PetscReal sigma, PetscReal r, PetscReal F[])
 {
   const PetscReal s2 = sigma * sigma, z = r * r / (2 * s2), logarithm = FsSmoothLogarithm(sigma, r);
   F[0] = (r * r + s2 * exp(-z) - (0.5 * r * r + s2) * logarithm) / (8 * PETSC_PI);
-  F[1] = (1 - logarithm + (z > 0 ? expm1(-z) / z : -1)) / (8 * PETSC_PI);
+  F[1] = s2 * (1 - logarithm + (z > 0 ? expm1(-z) / z : -1)) / (8 * PETSC_PI);
 }
 
 static void Closed3D(PetscReal sigma, PetscReal r, PetscReal F[])
 {
   const PetscReal width = PETSC_SQRT2 * sigma, x = r / width;
   F[0] = width * ((x * x + 0.5) * FsErfOverX(x) + exp(-x * x) / sqrt(PETSC_PI)) / (8 * PETSC_PI);
+}
+
+/* In 2D, by Green's identity from the truncated symbol of ΔU, which is Poisson's kernel. */
+static PetscReal Truncated(const FsKernel *kernel, PetscReal radius, PetscReal k)
+{
+  const PetscReal x = k * radius, logarithm = log(radius), k4 = k * k * k * k;
+  if (kernel->dim == 3) return ((1 - 0.5 * x * x) * cos(x) + x * sin(x) - 1) / k4;
+  return (j0(x) * (1 - x * x * (2 * logarithm - 1) / 4) +
+          x * j1(x) * (logarithm - x * x * (logarithm - 1) / 4) - 1) /
+         k4;
 }
 
 PetscErrorCode FsKernelCreate_Biharmonic(MPI_Comm comm, FsKernel *kernel)
@@ -30,7 +40,9 @@ PetscErrorCode FsKernelCreate_Biharmonic(MPI_Comm comm, FsKernel *kernel)
       "The biharmonic kernel needs a 2D or 3D grid, not 1D; on a line, use poisson or yukawa");
   const PetscBool plane = (PetscBool)(kernel->dim == 2);
   kernel->symbol = Symbol;
+  kernel->truncated = Truncated;
   kernel->exact_order = 2;
+  kernel->least_order = plane ? 2 : 1;
   FsKernelUseHeat(kernel, (FsHeatWeight){.scale = -1,
                                          .power = 1,
                                          .closed_count = plane ? 2 : 1,

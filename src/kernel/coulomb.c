@@ -1,10 +1,16 @@
 /* In 2D, U = 1/(2πr) and Û = 1/k. In 3D it is Poisson's kernel. */
 #include "kernel/heat.h"
+#include "kernel/special.h"
 
 static void Symbol(PETSC_UNUSED const FsKernel *kernel, size_t count, const PetscReal k2[],
                    PetscReal symbol[])
 {
   for (size_t i = 0; i < count; i++) symbol[i] = 1 / sqrt(k2[i]);
+}
+
+static PetscReal Truncated(PETSC_UNUSED const FsKernel *kernel, PetscReal radius, PetscReal k)
+{
+  return FsIntegralOfJ0(k * radius) / k;
 }
 
 PetscErrorCode FsKernelCreate_Coulomb(MPI_Comm comm, FsKernel *kernel)
@@ -17,6 +23,7 @@ PetscErrorCode FsKernelCreate_Coulomb(MPI_Comm comm, FsKernel *kernel)
     PetscCall(FsKernelCreate_Poisson(comm, kernel));
   } else {
     kernel->symbol = Symbol;
+    kernel->truncated = Truncated;
     FsKernelUseHeat(kernel, (FsHeatWeight){.scale = 1 / sqrt(PETSC_PI), .power = -0.5});
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,6 +1,6 @@
 /* With v = σ² + 2t, z = r²/2v and G_v the normalised Gaussian of variance v,
 
-     F_n = ∫ w(t) (−1/v)ⁿ G_v dt,   (−σ²Δ/2)ʲ W / j! = ∫ w(t) (σ²/v)ʲ L_j^(d/2−1)(z) G_v dt,
+     F_n = ∫ w(t) (−σ²/v)ⁿ G_v dt,   (−σ²Δ/2)ʲ W / j! = ∫ w(t) (σ²/v)ʲ L_j^(d/2−1)(z) G_v dt,
 
    where L is a Laguerre polynomial. Neither cancels near r = 0. The trapezoid rule in ln t is exact
    to round-off, and once the integrand is a pure power of t its tails are geometric series. */
@@ -19,7 +19,7 @@ static void Integrands(const FsKernel *kernel, Family family, PetscReal sigma, P
   PetscReal scale = z < 600 ? peak * exp(-z) : 0, laguerre = 1, previous = 0;
   for (PetscInt n = 0; n < count; n++) {
     f[n] = scale * laguerre;
-    scale *= family == DERIVATIVES ? -1 / v : sigma * sigma / v;
+    scale *= (family == DERIVATIVES ? -sigma : sigma) * sigma / v;
     if (family == DERIVATIVES || scale == 0) continue;
     const PetscReal next = ((2 * n + 1 + alpha - z) * laguerre - (n + alpha) * previous) / (n + 1);
     previous = laguerre;
@@ -80,7 +80,7 @@ static PetscErrorCode Smooth(const FsKernel *kernel, PetscReal sigma, PetscInt t
   PetscReal term[FS_MAX_DERIVATIVES] = {0}, F[3] = {0, 0, 0};
   if (closed) PetscCall(Derivatives(kernel, sigma, r, closed == 1 ? 1 : 3, F));
   term[0] = F[0];
-  term[1] = -0.5 * sigma * sigma * (kernel->dim * F[1] + r * r * F[2]);
+  term[1] = -0.5 * (kernel->dim * F[1] + PetscSqr(r / sigma) * F[2]);
   Integrate(kernel, LAGUERRE_TERMS, sigma, r, closed, terms, term);
   *value = 0;
   for (PetscInt j = terms - 1; j >= 0; j--) *value += term[j];

@@ -12,12 +12,17 @@ static const Entry KERNELS[] = {
     {FREESPACE_KERNEL_DIPOLAR, FsKernelCreate_Dipolar},
     {FREESPACE_KERNEL_YUKAWA, FsKernelCreate_Yukawa},
     {FREESPACE_KERNEL_BIHARMONIC, FsKernelCreate_Biharmonic},
+    {FREESPACE_KERNEL_RIESZ, FsKernelCreate_Riesz},
+    {FREESPACE_KERNEL_USER, FsKernelCreate_User},
 };
 
 FsKernelSettings FsKernelDefaults(void)
 {
-  return (FsKernelSettings){
-      .name = FREESPACE_KERNEL_POISSON, .screening = 1, .dipole = {0, 0, 1}, .dipole2 = {0, 0, 1}};
+  return (FsKernelSettings){.name = FREESPACE_KERNEL_POISSON,
+                            .screening = 1,
+                            .exponent = 1,
+                            .dipole = {0, 0, 1},
+                            .dipole2 = {0, 0, 1}};
 }
 
 static PetscErrorCode FindEntry(MPI_Comm comm, const char name[], const Entry **entry)
@@ -51,7 +56,51 @@ PetscErrorCode FsKernelCreate(MPI_Comm comm, const FsKernelSettings *settings, P
   PetscFunctionBegin;
   const Entry *entry = KERNELS;
   PetscCall(FindEntry(comm, settings->name, &entry));
-  *kernel = (FsKernel){.settings = *settings, .dim = dim, .exact_order = -1, .range = INFINITY};
+  *kernel = (FsKernel){.comm = comm,
+                       .settings = *settings,
+                       .dim = dim,
+                       .exact_order = -1,
+                       .least_order = -1,
+                       .range = INFINITY};
   PetscCall(entry->create(comm, kernel));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsKernelDestroy(FsKernel *kernel)
+{
+  PetscFunctionBegin;
+  if (kernel->data) PetscCall(kernel->destroy(kernel));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsKernelPrepare(FsKernel *kernel, const FsKernelScales *scales, FsWarnings *warnings)
+{
+  PetscFunctionBegin;
+  kernel->warnings = warnings;
+  if (kernel->prepare) PetscCall(kernel->prepare(kernel, scales));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A user's kernel may have edges or ripples far from the origin, where the panels are wide. */
+PetscErrorCode FsKernelTabulate(const FsKernel *kernel, PetscReal sigma, PetscReal longest,
+                                PetscInt functions, FsTableSampleFn *sample, const void *context,
+                                FsTable *table)
+{
+  PetscFunctionBegin;
+  enum { COARSEST = 3, FINEST = 10 };
+  PetscReal error = INFINITY;
+  for (int bits = COARSEST; bits <= FINEST; bits++) {
+    PetscCall(FsTableDestroy(table));
+    PetscCall(FsTableCreate(kernel->comm, sigma, longest, bits, functions, sample, context, table));
+    if (!kernel->prepare) PetscFunctionReturn(PETSC_SUCCESS);
+    const PetscReal before = error;
+    error = FsTableError(table);
+    if (error < 1e-12 || (error < 1e-7 && error > before / 4)) break;
+  }
+  if (!(error < 1e-10))
+    PetscCall(FsWarn(kernel->comm, kernel->warnings, "kernel accuracy",
+                     "The potential of a Gaussian under the user's kernel could be tabulated only "
+                     "to %.0e, which limits the accuracy; use a smoother kernel",
+                     error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

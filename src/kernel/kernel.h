@@ -2,15 +2,18 @@
 #ifndef FREESPACE_KERNEL_KERNEL_H
 #define FREESPACE_KERNEL_KERNEL_H
 
-#include "base/compat.h"
+#include "base/warnings.h"
+#include "kernel/table.h"
 
 #include <freespace.h>
 
 /* What a user sets. The directions are unit vectors. */
 typedef struct {
   FreeSpaceKernel name;
-  PetscReal screening;
+  PetscReal screening, exponent;
   PetscReal dipole[3], dipole2[3];
+  FreeSpaceRadialFn *symbol, *profile;
+  void *context;
 } FsKernelSettings;
 
 typedef struct FsKernel FsKernel;
@@ -24,8 +27,17 @@ typedef struct {
   void (*closed)(PetscReal sigma, PetscReal r, PetscReal F[]);
 } FsHeatWeight;
 
-/* Below, G is the normalised Gaussian of width σ, W = U ∗ G and F_n = (r⁻¹ d/dr)ⁿ W. */
+/* What a method will ask of a kernel. */
+typedef struct {
+  PetscReal sigma, longest;  /* the Gaussian's width, and the largest distance */
+  PetscBool potentials;      /* `derivatives` or `smooth` will be called */
+  PetscReal lowest, highest; /* wavenumbers; zero for the first if only U up to `longest` counts */
+} FsKernelScales;
+
+/* Below, G is the normalised Gaussian of width σ, W = U ∗ G and F_n = (σ² r⁻¹ d/dr)ⁿ W. */
 struct FsKernel {
+  MPI_Comm comm;
+  FsWarnings *warnings; /* set by FsKernelPrepare() */
   FsKernelSettings settings;
   PetscInt dim;
 
@@ -41,11 +53,25 @@ struct FsKernel {
   PetscErrorCode (*smooth)(const FsKernel *kernel, PetscReal sigma, PetscInt terms, PetscReal r,
                            PetscReal *value);
 
+  /* The symbol of U cut off at `radius`, at one k > 0; NULL if that has no closed form. */
+  PetscReal (*truncated)(const FsKernel *kernel, PetscReal radius, PetscReal k);
+
+  /* Only for kernels known by their values; both are collective. The second measures the distance
+     past which U − smooth is below round-off. */
+  PetscErrorCode (*prepare)(FsKernel *kernel, const FsKernelScales *scales);
+  PetscErrorCode (*reach)(const FsKernel *kernel, PetscInt terms, PetscReal *reach);
+  PetscErrorCode (*destroy)(FsKernel *kernel);
+  void *data;
+
   /* `smooth` leaves out the constant W(0), which can be so large that it would swamp the rest. */
   PetscBool anchored;
 
   /* Û is a power of k² whose singularity matching to this order removes; −1 if no order does. */
   PetscInt exact_order;
+
+  /* U grows as this power of r, so no lower order leaves a potential that decays; −1 if U decays.
+   */
+  PetscInt least_order;
 
   /* The distance past which U is below round-off; infinite for long-ranged kernels. */
   PetscReal range;
@@ -60,7 +86,7 @@ struct FsKernel {
 /* Fills in a kernel whose settings and dimension are set, or refuses them. One for each kernel. */
 typedef PetscErrorCode FsKernelCreateFn(MPI_Comm comm, FsKernel *kernel);
 FsKernelCreateFn FsKernelCreate_Poisson, FsKernelCreate_Coulomb, FsKernelCreate_Dipolar,
-    FsKernelCreate_Yukawa, FsKernelCreate_Biharmonic;
+    FsKernelCreate_Yukawa, FsKernelCreate_Biharmonic, FsKernelCreate_Riesz, FsKernelCreate_User;
 
 FsKernelSettings FsKernelDefaults(void);
 
@@ -69,5 +95,16 @@ PetscErrorCode FsKernelFind(MPI_Comm comm, const char name[], FreeSpaceKernel *f
 
 PetscErrorCode FsKernelCreate(MPI_Comm comm, const FsKernelSettings *settings, PetscInt dim,
                               FsKernel *kernel);
+PetscErrorCode FsKernelDestroy(FsKernel *kernel);
+
+/* Collective. A method calls it once, before any of the kernel's functions. */
+PetscErrorCode FsKernelPrepare(FsKernel *kernel, const FsKernelScales *scales,
+                               FsWarnings *warnings);
+
+/* Collective. FsTableCreate() for potentials of Gaussians, with as many panels as the kernel needs.
+ */
+PetscErrorCode FsKernelTabulate(const FsKernel *kernel, PetscReal sigma, PetscReal longest,
+                                PetscInt functions, FsTableSampleFn *sample, const void *context,
+                                FsTable *table);
 
 #endif

@@ -25,12 +25,24 @@ static void Closed3D(PetscReal sigma, PetscReal r, PetscReal F[])
   F[0] = FsErfOverX(r / width) / (4 * PETSC_PI * width);
 }
 
+/* The constant is that of a Yukawa kernel too weakly screened to differ in anything else. */
+static PetscReal Truncated(const FsKernel *kernel, PetscReal radius, PetscReal k)
+{
+  const PetscReal x = k * radius, constant = kernel->heat.constant;
+  if (kernel->dim == 2)
+    return (1 - j0(x) + (2 * PETSC_PI * constant - log(radius)) * x * j1(x)) / (k * k);
+  const PetscReal symbol = 2 * PetscSqr(sin(x / 2) / k);
+  return kernel->dim == 3 ? symbol : symbol + (2 * constant - radius) * sin(x) / k;
+}
+
 PetscErrorCode FsKernelCreate_Poisson(PETSC_UNUSED MPI_Comm comm, FsKernel *kernel)
 {
   PetscFunctionBegin;
   const PetscInt dim = kernel->dim;
   kernel->symbol = Symbol;
+  kernel->truncated = Truncated;
   kernel->exact_order = 0;
+  kernel->least_order = 2 - dim;
   FsKernelUseHeat(kernel, (FsHeatWeight){.scale = 1,
                                          .closed_count = 1,
                                          .closed = dim == 1   ? Closed1D

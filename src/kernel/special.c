@@ -2,6 +2,7 @@
 
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_math.h>
+#include <gsl/gsl_sf_bessel.h>
 #include <gsl/gsl_sf_erf.h>
 #include <gsl/gsl_sf_expint.h>
 
@@ -28,4 +29,50 @@ PetscReal FsSmoothLogarithm(PetscReal sigma, PetscReal r)
   PetscReal sum = 0;
   for (int n = 20; n > 0; n--) sum = z / n * (1.0 / n - sum);
   return sum - M_EULER + M_LN2 + 2 * log(sigma);
+}
+
+PetscReal FsBesselK(int order, PetscReal x)
+{
+  return CallQuietly(order ? gsl_sf_bessel_K1 : gsl_sf_bessel_K0, x);
+}
+
+PetscReal FsIntegralOfJ0(PetscReal x)
+{
+  if (x <= 40) {
+    /* The mean of sin(x sin θ)/sin θ, for which the midpoint rule is exact to round-off. */
+    enum { POINTS = 24 };
+    PetscReal sum = 0;
+    for (int i = 0; i < POINTS; i++) {
+      const PetscReal s = sin(M_PI_2 * (i + 0.5) / POINTS);
+      sum += sin(x * s) / s;
+    }
+    return sum / POINTS;
+  }
+  /* The asymptotic series from integrating by parts, whose least term is about e^(−x). */
+  PetscReal term = 1, with_j1 = 0, with_j0 = 0;
+  for (int n = 1; n < x && fabs(term) > 1e-17; n += 2) {
+    with_j1 += term;
+    with_j0 += term * n / x;
+    term *= -PetscSqr(n / x);
+  }
+  return 1 + j1(x) * with_j1 - j0(x) * with_j0;
+}
+
+PetscReal FsMatched(PetscInt terms, PetscReal z)
+{
+  PetscReal term = exp(-z), sum = 0;
+  for (PetscInt j = 0; j < terms; j++, term *= z / j) sum += term;
+  return sum;
+}
+
+/* The regularised incomplete gamma function P(terms, z), from whichever series is short. */
+PetscReal FsUnmatched(PetscInt terms, PetscReal z)
+{
+  if (terms == 1) return -expm1(-z);
+  PetscReal term = exp(-z), head = 0, tail = 0;
+  PetscInt j = 0;
+  for (; j < terms; j++, term *= z / j) head += term;
+  if (z >= terms) return 1 - head;
+  for (; term > 1e-17 * tail; j++, term *= z / j) tail += term;
+  return tail;
 }

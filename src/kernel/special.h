@@ -10,4 +10,15 @@ PetscReal FsErfOverX(PetscReal x);
 /* E₁(r²/2σ²) + 2 ln r, which is finite at r = 0. */
 PetscReal FsSmoothLogarithm(PetscReal sigma, PetscReal r);
 
+/* K₀(x) or K₁(x), for x > 0. */
+PetscReal FsBesselK(int order, PetscReal x);
+
+/* The integral of J₀ from 0 to x ≥ 0. */
+PetscReal FsIntegralOfJ0(PetscReal x);
+
+/* With z = σ²k²/2, ρ̂₁ = e^(−z) Σ zʲ/j! over j < terms matches the moments of a unit impulse up to
+   order 2 terms − 1. The first gives ρ̂₁, and the second 1 − ρ̂₁ without cancellation. */
+PetscReal FsMatched(PetscInt terms, PetscReal z);
+PetscReal FsUnmatched(PetscInt terms, PetscReal z);
+
 #endif

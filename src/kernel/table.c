@@ -3,16 +3,16 @@
 #include <stdint.h>
 #include <string.h>
 
-enum { PANEL_BITS = 3, PANELS_PER_OCTAVE = 1 << PANEL_BITS, POINTS = 14, MANTISSA_BITS = 52 };
+enum { POINTS = 14, MANTISSA_BITS = 52 };
 
 /* The exponent and the leading bits of u ≥ 1 number its panel; the rest are the place in it. */
-static inline size_t Locate(PetscReal u, PetscReal *x)
+static inline size_t Locate(int panel_bits, PetscReal u, PetscReal *x)
 {
-  const int rest = MANTISSA_BITS - PANEL_BITS;
+  const int rest = MANTISSA_BITS - panel_bits;
   uint64_t bits;
   memcpy(&bits, &u, sizeof(bits));
-  *x = (PetscReal)(int64_t)(bits & ((UINT64_C(1) << rest) - 1)) / (UINT64_C(1) << (rest - 1)) - 1;
-  return (size_t)(bits >> rest) - ((size_t)1023 << PANEL_BITS);
+  *x = (PetscReal)(int64_t)(bits << (64 - rest) >> 1) * 0x1p-62 - 1;
+  return (size_t)(bits >> rest) - ((size_t)1023 << panel_bits);
 }
 
 /* T_n at the Chebyshev points, and the coefficients of its powers. */
@@ -42,17 +42,20 @@ static void Interpolate(const Chebyshev *T, const PetscReal samples[], size_t st
   for (int i = 0; i < POINTS; i++) coefficients[i] = (PetscReal)sum[i];
 }
 
-PetscErrorCode FsTableCreate(MPI_Comm comm, PetscReal scale, PetscReal longest, PetscInt functions,
-                             FsTableSampleFn *sample, const void *context, FsTable *table)
+PetscErrorCode FsTableCreate(MPI_Comm comm, PetscReal scale, PetscReal longest, int bits,
+                             PetscInt functions, FsTableSampleFn *sample, const void *context,
+                             FsTable *table)
 {
   PetscFunctionBegin;
   PetscReal unused;
+  const PetscInt per_octave = (PetscInt)1 << bits;
   const PetscReal top = 1 + 1.001 * PetscSqr(longest / scale);
   PetscCheck(top < 1e100, comm, PETSC_ERR_ARG_OUTOFRANGE,
              "A width of %g is too small for distances up to %g; use a larger sigma", scale,
              longest);
   *table = (FsTable){.functions = functions,
-                     .panels = (PetscInt)Locate(top, &unused) + 1,
+                     .bits = bits,
+                     .panels = (PetscInt)Locate(bits, top, &unused) + 1,
                      .inverse_square = 1 / (scale * scale)};
   const size_t count = (size_t)functions * table->panels * POINTS;
   PetscReal *samples;
@@ -67,9 +70,8 @@ PetscErrorCode FsTableCreate(MPI_Comm comm, PetscReal scale, PetscReal longest, 
   PetscErrorCode status = PETSC_SUCCESS;
   for (PetscInt panel = rank; panel < table->panels && !status; panel += size) {
     for (int i = 0; i < POINTS && !status; i++) {
-      const long double within = panel % PANELS_PER_OCTAVE + (1 + T.value[1][i]) / 2;
-      const long double u =
-          ldexpl(1 + within / PANELS_PER_OCTAVE, (int)(panel / PANELS_PER_OCTAVE));
+      const long double within = panel % per_octave + (1 + T.value[1][i]) / 2;
+      const long double u = ldexpl(1 + within / per_octave, (int)(panel / per_octave));
       status = sample(context, (PetscReal)(scale * sqrtl(u - 1)), samples + i * functions);
     }
     for (PetscInt f = 0; f < functions && !status; f++)
@@ -93,13 +95,26 @@ PetscErrorCode FsTableDestroy(FsTable *table)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* T_n has the leading coefficient 2^(n−1). */
+PetscReal FsTableError(const FsTable *table)
+{
+  PetscReal tail = 0, largest = 0;
+  for (size_t panel = 0; panel < (size_t)table->panels; panel++) {
+    const PetscReal *c = table->coefficients + POINTS * panel;
+    largest = PetscMax(largest, fabs(c[0]));
+    tail = PetscMax(tail, ldexp(fabs(c[POINTS - 1]) + 2 * fabs(c[POINTS - 2]), 2 - POINTS));
+  }
+  return tail > 0 ? tail / largest : 0;
+}
+
 void FsTableEvaluate(const FsTable *table, PetscInt function, size_t count, const PetscReal r2[],
                      PetscReal values[])
 {
   const PetscReal *panels = table->coefficients + (size_t)function * table->panels * POINTS;
   for (size_t i = 0; i < count; i++) {
     PetscReal x;
-    const PetscReal *c = panels + POINTS * Locate(1 + r2[i] * table->inverse_square, &x);
+    const PetscReal *c =
+        panels + POINTS * Locate(table->bits, 1 + r2[i] * table->inverse_square, &x);
     PetscReal even = c[POINTS - 2], odd = c[POINTS - 1];
     for (int n = POINTS - 4; n >= 0; n -= 2) {
       even = even * (x * x) + c[n];
@@ -113,10 +128,10 @@ long double FsTableEvaluatePrecisely(const FsTable *table, PetscInt function, lo
 {
   const long double u = 1 + r2 * table->inverse_square;
   PetscReal rounded;
-  const size_t panel = Locate((PetscReal)u, &rounded);
+  const size_t panel = Locate(table->bits, (PetscReal)u, &rounded);
   const PetscReal *c = table->coefficients + ((size_t)function * table->panels + panel) * POINTS;
-  const long double x = rounded + (u - (PetscReal)u) * ldexp(2 * PANELS_PER_OCTAVE,
-                                                             -(int)(panel / PANELS_PER_OCTAVE));
+  const long double x =
+      rounded + (u - (PetscReal)u) * ldexp(2 << table->bits, -(int)(panel >> table->bits));
   long double value = 0;
   for (int n = POINTS - 1; n >= 0; n--) value = value * x + c[n];
   return value;

@@ -13,14 +13,19 @@ typedef PetscErrorCode FsTableSampleFn(const void *context, PetscReal r, PetscRe
 
 typedef struct {
   PetscInt functions, panels;
+  int bits;                 /* an octave has 2^bits panels */
   PetscReal inverse_square; /* 1/scale² */
   PetscReal *coefficients;  /* [function][panel][power] */
 } FsTable;
 
 /* Collective: the ranks share out the samples. If one fails, the call fails on all. */
-PetscErrorCode FsTableCreate(MPI_Comm comm, PetscReal scale, PetscReal longest, PetscInt functions,
-                             FsTableSampleFn *sample, const void *context, FsTable *table);
+PetscErrorCode FsTableCreate(MPI_Comm comm, PetscReal scale, PetscReal longest, int bits,
+                             PetscInt functions, FsTableSampleFn *sample, const void *context,
+                             FsTable *table);
 PetscErrorCode FsTableDestroy(FsTable *table);
+
+/* The size of the first function's last terms, relative to its largest value. */
+PetscReal FsTableError(const FsTable *table);
 
 /* One function at `count` values of r² ≤ longest²; the two arrays may be the same. */
 void FsTableEvaluate(const FsTable *table, PetscInt function, size_t count, const PetscReal r2[],

@@ -1,5 +1,6 @@
 /* U = exp(−λr)/(2λ), K₀(λr)/(2π) or exp(−λr)/(4πr), and Û = 1/(k² + λ²). */
 #include "kernel/heat.h"
+#include "kernel/special.h"
 
 #include <gsl/gsl_math.h>
 
@@ -13,6 +14,17 @@ static void Symbol(const FsKernel *kernel, size_t count, const PetscReal k2[], P
   for (size_t i = 0; i < count; i++) symbol[i] = 1 / (k2[i] + square);
 }
 
+static PetscReal Truncated(const FsKernel *kernel, PetscReal radius, PetscReal k)
+{
+  const PetscReal screening = kernel->settings.screening, x = k * radius, y = screening * radius;
+  PetscReal edge;
+  if (radius >= kernel->range) edge = 0;
+  else if (kernel->dim == 1) edge = exp(-y) * (cos(x) - x / y * sin(x));
+  else if (kernel->dim == 2) edge = y * j0(x) * FsBesselK(1, y) - x * j1(x) * FsBesselK(0, y);
+  else edge = exp(-y) * (cos(x) + y / x * sin(x));
+  return (1 - edge) / (k * k + screening * screening);
+}
+
 PetscErrorCode FsKernelCreate_Yukawa(MPI_Comm comm, FsKernel *kernel)
 {
   PetscFunctionBegin;
@@ -20,6 +32,7 @@ PetscErrorCode FsKernelCreate_Yukawa(MPI_Comm comm, FsKernel *kernel)
   kernel->anchored = (PetscBool)(kernel->dim == 1 && screening > 0);
   if (screening >= UNSCREENED) {
     kernel->symbol = Symbol;
+    kernel->truncated = Truncated;
     kernel->range = 38 / screening;
     FsKernelUseHeat(kernel, (FsHeatWeight){.scale = 1, .screening = screening});
     PetscFunctionReturn(PETSC_SUCCESS);

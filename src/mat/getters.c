@@ -26,6 +26,25 @@ PetscErrorCode MatFreeSpaceGetScreening(Mat A, PetscReal *screening)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode MatFreeSpaceGetExponent(Mat A, PetscReal *exponent)
+{
+  BEGIN_GETTER(A, exponent);
+  *exponent = op->settings.kernel.exponent;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MatFreeSpaceGetUserKernel(Mat A, FreeSpaceRadialFn **symbol,
+                                         FreeSpaceRadialFn **profile, void **context)
+{
+  PetscFunctionBegin;
+  FsOperator *op;
+  PetscCall(FsOperatorGet(A, &op));
+  if (symbol) *symbol = op->settings.kernel.symbol;
+  if (profile) *profile = op->settings.kernel.profile;
+  if (context) *context = op->settings.kernel.context;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode MatFreeSpaceGetDipole(Mat A, PetscReal direction[])
 {
   BEGIN_GETTER(A, direction);

@@ -35,6 +35,7 @@ static PetscErrorCode Reset(FsOperator *op)
   PetscFunctionBegin;
   if (op->state) PetscCall(op->method->destroy(op->state));
   op->state = NULL;
+  PetscCall(FsKernelDestroy(&op->problem.kernel));
   op->ready = PETSC_FALSE;
   PetscCall(FsFourierDestroy(&op->periodic));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -60,7 +61,7 @@ static PetscErrorCode GetDM(Mat A, DM *da)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadGrid(Mat A, const FsOperator *op, FsGrid *grid)
+PetscErrorCode FsOperatorReadGrid(Mat A, const FsOperator *op, FsGrid *grid)
 {
   PetscFunctionBegin;
   DM da;
@@ -96,7 +97,7 @@ static PetscErrorCode CreateMethod(Mat A, FsOperator *op)
   MPI_Comm comm = PetscObjectComm((PetscObject)A);
   *problem = (FsProblem){
       .matching = settings->matching, .tuning = settings->tuning, .warnings = &op->warnings};
-  PetscCall(ReadGrid(A, op, &problem->grid));
+  PetscCall(FsOperatorReadGrid(A, op, &problem->grid));
   if (!settings->has_center)
     PetscCall(PetscArraycpy(problem->matching.center, problem->grid.center, 3));
   PetscCall(FsKernelCreate(comm, &settings->kernel, problem->grid.dim, &problem->kernel));

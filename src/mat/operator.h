@@ -63,6 +63,9 @@ PetscErrorCode FsOperatorGet(Mat A, FsOperator **op);
 /* Collective. Discards the set-up, after the settings have changed. */
 PetscErrorCode FsOperatorInvalidate(Mat A, FsOperator *op);
 
+/* Collective. The grid of the DM, with the spacing that was set. */
+PetscErrorCode FsOperatorReadGrid(Mat A, const FsOperator *op, FsGrid *grid);
+
 /* The entries of a per-axis setting: the DM's dimension, or three while there is no DM. */
 PetscErrorCode FsOperatorAxisCount(Mat A, PetscInt *count);
 

@@ -104,12 +104,15 @@ static PetscErrorCode KernelOptions(Mat A, const FsKernelSettings *now,
   PetscReal real;
   PetscBool set;
   PetscCall(PetscOptionsString("-mat_freespace_kernel",
-                               "The kernel: poisson, coulomb, dipolar, yukawa, biharmonic",
+                               "The kernel: poisson, coulomb, dipolar, yukawa, biharmonic, riesz",
                                "MatFreeSpaceSetKernel", now->name, name, sizeof(name), &set));
   if (set) PetscCall(MatFreeSpaceSetKernel(A, name));
   PetscCall(PetscOptionsReal("-mat_freespace_screening", "Yukawa's lambda",
                              "MatFreeSpaceSetScreening", now->screening, &real, &set));
   if (set) PetscCall(MatFreeSpaceSetScreening(A, real));
+  PetscCall(PetscOptionsReal("-mat_freespace_exponent", "The alpha of the Riesz kernel r^-alpha",
+                             "MatFreeSpaceSetExponent", now->exponent, &real, &set));
+  if (set) PetscCall(MatFreeSpaceSetExponent(A, real));
   PetscCall(DirectionOption(A, "-mat_freespace_dipole", "The dipoles' direction (default 0,0,1)",
                             "MatFreeSpaceSetDipole", MatFreeSpaceSetDipole, PetscOptionsObject));
   PetscCall(DirectionOption(A, "-mat_freespace_dipole2",
@@ -128,9 +131,9 @@ static PetscErrorCode MethodOptions(Mat A, FsOperator *op, FsOptionItems PetscOp
   PetscInt order;
   PetscReal sigma;
   PetscBool set;
-  PetscCall(PetscOptionsString("-mat_freespace_method", "The method: folded",
-                               "MatFreeSpaceSetMethod", now->method->name, name, sizeof(name),
-                               &set));
+  PetscCall(PetscOptionsString(
+      "-mat_freespace_method", "The method: folded, sp, fs, sp_tensor, fs_tensor, ktm",
+      "MatFreeSpaceSetMethod", now->method->name, name, sizeof(name), &set));
   if (set) PetscCall(MatFreeSpaceSetMethod(A, name));
   PetscCall(PetscOptionsInt("-mat_freespace_order",
                             "Moments matched; -1 for none (default: the method's choice)",

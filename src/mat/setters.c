@@ -49,6 +49,31 @@ PetscErrorCode MatFreeSpaceSetScreening(Mat A, PetscReal screening)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode MatFreeSpaceSetExponent(Mat A, PetscReal exponent)
+{
+  BEGIN_SETTER(A);
+  PetscCheck(exponent > 0 && exponent < 3, comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "The exponent must lie between 0 and the grid's dimension, not at %g", exponent);
+  PetscCall(STORE(kernel.exponent, exponent));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What the context holds may have changed, so the set-up is always discarded. */
+PetscErrorCode MatFreeSpaceSetUserKernel(Mat A, FreeSpaceRadialFn *symbol,
+                                         FreeSpaceRadialFn *profile, void *context)
+{
+  BEGIN_SETTER(A);
+  PetscCheck(symbol || profile, comm, PETSC_ERR_ARG_NULL,
+             "A user's kernel needs a symbol, a profile or both, but both are NULL");
+  FsKernelSettings *kernel = &op->settings.kernel;
+  PetscCall(FsKernelFind(comm, FREESPACE_KERNEL_USER, &kernel->name));
+  kernel->symbol = symbol;
+  kernel->profile = profile;
+  kernel->context = context;
+  PetscCall(FsOperatorInvalidate(A, op));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Normalise(MPI_Comm comm, const PetscReal direction[], PetscReal unit[3])
 {
   PetscFunctionBegin;

@@ -22,6 +22,12 @@ static PetscErrorCode ViewKernel(const FsKernelSettings *kernel, PetscViewer vie
   PetscCall(PetscViewerASCIIPrintf(viewer, "kernel: %s\n", kernel->name));
   if (!strcmp(kernel->name, FREESPACE_KERNEL_YUKAWA))
     PetscCall(ViewList(viewer, "screening", 1, &kernel->screening));
+  if (!strcmp(kernel->name, FREESPACE_KERNEL_RIESZ))
+    PetscCall(ViewList(viewer, "exponent", 1, &kernel->exponent));
+  if (!strcmp(kernel->name, FREESPACE_KERNEL_USER))
+    PetscCall(PetscViewerASCIIPrintf(viewer, "symbol: %s, profile: %s\n",
+                                     kernel->symbol ? "given" : "not given",
+                                     kernel->profile ? "given" : "not given"));
   if (!strcmp(kernel->name, FREESPACE_KERNEL_DIPOLAR)) {
     PetscCall(ViewList(viewer, "dipole", 3, kernel->dipole));
     PetscCall(ViewList(viewer, "dipole2", 3, kernel->dipole2));

@@ -5,7 +5,7 @@
    symbol Û (1 − ρ̂₁), whose potential dies out within a few σ, so the midpoint rule gives it to
    round-off. The matching is that of Liu, Tang and Zhang, "Fast convolution solvers using
    moment-matching". */
-#include "kernel/table.h"
+#include "kernel/special.h"
 #include "method/method.h"
 
 /* For symbols that no order makes smooth: the order, and the residual's range in units of σ, at
@@ -30,18 +30,6 @@ static PetscReal Cutoff(PetscInt terms)
   return 44.5 + 2.6 * PetscMax(terms - 1, 0);
 }
 
-/* 1 − ρ̂₁, the regularised incomplete gamma function P(terms, z), from whichever series is short. */
-static PetscReal Unmatched(PetscInt terms, PetscReal z)
-{
-  if (terms == 1) return -expm1(-z);
-  PetscReal term = exp(-z), head = 0, tail = 0;
-  PetscInt j = 0;
-  for (; j < terms; j++, term *= z / j) head += term;
-  if (z >= terms) return 1 - head;
-  for (; term > 1e-17 * tail; j++, term *= z / j) tail += term;
-  return tail;
-}
-
 static void ResidualSymbol(const void *context, size_t count, PetscReal values[])
 {
   enum { CHUNK = 64 };
@@ -55,7 +43,7 @@ static void ResidualSymbol(const void *context, size_t count, PetscReal values[]
     kernel->symbol(kernel, length, k2, symbol);
     for (size_t i = 0; i < length; i++) {
       const PetscReal z = half_square * k2[i];
-      k2[i] = z < cutoff ? symbol[i] * Unmatched(folded->terms, z) : symbol[i];
+      k2[i] = z < cutoff ? symbol[i] * FsUnmatched(folded->terms, z) : symbol[i];
     }
   }
 }
@@ -84,9 +72,7 @@ static long double PreciseProfile(const void *context, long double r2)
 /* The least σ whose ρ̂₁ vanishes at the coarsest axis's Nyquist frequency: about 3h. */
 static PetscReal ResolvedSigma(const FsGrid *grid, PetscInt order)
 {
-  PetscReal coarsest = 0;
-  for (PetscInt a = 0; a < grid->dim; a++) coarsest = PetscMax(coarsest, grid->spacing[a]);
-  return coarsest * sqrt(2 * Cutoff(Terms(order))) / PETSC_PI;
+  return FsCoarsestSpacing(grid) * sqrt(2 * Cutoff(Terms(order))) / PETSC_PI;
 }
 
 /* A kernel whose own range is short enough needs no matching. */
@@ -120,25 +106,46 @@ static PetscReal Reach(const FsProblem *problem)
 }
 
 /* The midpoint rule's images must lie beyond the residual's reach from every node of the tensor. */
-static void ChoosePeriods(FsProblem *problem, const FsLattice *lattice, PetscInt period[])
+static PetscErrorCode ChoosePeriods(FsProblem *problem, const FsLattice *lattice, PetscInt period[])
 {
+  PetscFunctionBegin;
   const FsGrid *grid = &problem->grid;
-  PetscInt *expansion = problem->matching.expansion;
+  const FsKernel *kernel = &problem->kernel;
+  PetscReal distance = Reach(problem);
+  if (kernel->reach) PetscCall(kernel->reach(kernel, Terms(problem->matching.order), &distance));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &distance, 1, MPIU_REAL, MPI_MAX, grid->comm));
   for (PetscInt a = 0; a < grid->dim; a++) {
-    const PetscReal half = 0.5 * lattice->period[a], reach = Reach(problem) / grid->spacing[a];
-    if (IsShortRanged(problem) && lattice->period[a] >= grid->size[a] + reach) {
-      period[a] = 0;
-      continue;
-    }
-    const PetscReal needed =
-        expansion[a] ? (PetscReal)expansion[a] * grid->size[a] : half + PetscMax(reach, half);
-    const PetscInt points = (PetscInt)PetscMin(ceil(needed / 2), FS_LONGEST_PERIOD / 2.0);
-    period[a] = 2 * (expansion[a] ? points : FsFastLength(points));
+    const PetscReal half = 0.5 * lattice->period[a], reach = distance / grid->spacing[a];
+    PetscCall(FsChoosePeriod(problem, a, half + PetscMax(reach, half), &period[a]));
+    /* At two thirds of its reach the residual is still below about 1e-8. */
+    PetscCall(
+        FsWarnShortPeriod(problem, a, period[a], PetscMin(half, grid->size[a]) + reach * 2 / 3));
   }
-  for (PetscInt a = 0; a < grid->dim; a++) {
-    const PetscReal nodes = period[a] ? period[a] : lattice->period[a];
-    if (!expansion[a]) expansion[a] = (PetscInt)round(nodes / grid->size[a]);
-  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The order and the width can fail only if they are the user's. */
+static PetscErrorCode WarnOfChoices(const FsProblem *problem)
+{
+  PetscFunctionBegin;
+  enum { LEAST_GENERAL_ORDER = 8 };
+  const FsKernel *kernel = &problem->kernel;
+  const PetscInt order = problem->matching.order;
+  const PetscInt least = kernel->exact_order >= 0 ? kernel->exact_order : LEAST_GENERAL_ORDER;
+  if (!kernel->reach && order < least && kernel->range > Reach(problem))
+    PetscCall(FsWarn(kernel->comm, problem->warnings, "order",
+                     "With order %" PetscInt_FMT " the folded method cannot reach round-off for "
+                     "the %s kernel; use at least %" PetscInt_FMT
+                     ", or leave the order to the method",
+                     order, kernel->settings.name, least));
+  const PetscReal sigma = problem->matching.sigma;
+  const PetscReal z = 0.5 * PetscSqr(PETSC_PI * sigma / FsCoarsestSpacing(&problem->grid));
+  if (FsMatched(Terms(order), z) > 1e-10)
+    PetscCall(FsWarn(kernel->comm, problem->warnings, "sigma unresolved",
+                     "The grid cannot resolve sigma = %g, which limits the accuracy; use about "
+                     "%.3g, or leave it to the method",
+                     sigma, ResolvedSigma(&problem->grid, order)));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Create(FsProblem *problem, void **state)
@@ -157,13 +164,17 @@ static PetscErrorCode Create(FsProblem *problem, void **state)
   const FsLattice lattice =
       FsPaddedLattice(grid, IsShortRanged(problem) ? kernel->range : INFINITY);
   FsTensor tensor = {.symbol = ResidualSymbol, .context = folded};
-  ChoosePeriods(problem, &lattice, tensor.period);
+  FsKernelScales scales = {.sigma = matching->sigma,
+                           .potentials = (PetscBool)(folded->terms > 0),
+                           .highest = FsHighestWavenumber(grid)};
+  for (PetscInt a = 0; a < grid->dim; a++)
+    scales.longest = hypot(scales.longest, 0.5 * lattice.period[a] * grid->spacing[a]);
+  PetscCall(FsKernelPrepare(&problem->kernel, &scales, problem->warnings));
+  PetscCall(WarnOfChoices(problem));
+  PetscCall(ChoosePeriods(problem, &lattice, tensor.period));
   if (folded->terms) {
-    PetscReal longest = 0;
-    for (PetscInt a = 0; a < grid->dim; a++)
-      longest = hypot(longest, 0.5 * lattice.period[a] * grid->spacing[a]);
-    PetscCall(FsTableCreate(grid->comm, matching->sigma, longest, 1, SampleSmooth, folded,
-                            &folded->smooth));
+    PetscCall(FsKernelTabulate(kernel, matching->sigma, scales.longest, 1, SampleSmooth, folded,
+                               &folded->smooth));
     tensor.profile = SmoothProfile;
     tensor.precise_profile = PreciseProfile;
     if (kernel->anchored)
@@ -190,9 +201,7 @@ static PetscErrorCode Apply(void *state, PetscInt derivative, FsFields fields)
 {
   PetscFunctionBegin;
   const Folded *folded = state;
-  const FsFactor factor = FsKernelFactor(&folded->problem->kernel, derivative);
-  PetscCall(FsConvolutionApply(folded->convolution, &factor, fields.in, fields.stride, fields.out,
-                               fields.stride));
+  PetscCall(FsApplyKernel(&folded->problem->kernel, folded->convolution, derivative, fields));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

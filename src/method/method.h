@@ -44,12 +44,28 @@ typedef struct {
   PetscErrorCode (*diagonal)(void *state, PetscReal *diagonal);
 } FsMethod;
 
-extern const FsMethod FsMethod_Folded;
+extern const FsMethod FsMethod_Folded, FsMethod_SP, FsMethod_FS, FsMethod_SPTensor,
+    FsMethod_FSTensor, FsMethod_KTM;
 
 /* Refuses an unknown name with the list of known ones. */
 PetscErrorCode FsMethodFind(MPI_Comm comm, const char name[], const FsMethod **method);
 
 /* The factor that turns the spectrum of the kernel's radial part into that of the kernel. */
 FsFactor FsKernelFactor(const FsKernel *kernel, PetscInt derivative);
+
+/* Collective. Applies a convolution with the kernel's radial part, times that factor. */
+PetscErrorCode FsApplyKernel(const FsKernel *kernel, FsConvolution *convolution,
+                             PetscInt derivative, FsFields fields);
+
+/* That of the spectrum's corner. */
+PetscReal FsHighestWavenumber(const FsGrid *grid);
+PetscReal FsCoarsestSpacing(const FsGrid *grid);
+
+/* The even period of the midpoint rule on an axis, in nodes: S N if the expansion is set, and
+   otherwise a fast length of at least `needed`, from which it is set. Refuses too long a one. */
+PetscErrorCode FsChoosePeriod(FsProblem *problem, PetscInt axis, PetscReal needed,
+                              PetscInt *period);
+PetscErrorCode FsWarnShortPeriod(const FsProblem *problem, PetscInt axis, PetscInt period,
+                                 PetscReal least);
 
 #endif

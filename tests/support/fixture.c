@@ -73,6 +73,7 @@ PetscErrorCode FixtureSetKernel(Fixture *fixture, const TestKernel *kernel)
   PetscFunctionBegin;
   PetscCall(MatFreeSpaceSetKernel(fixture->A, kernel->name));
   PetscCall(MatFreeSpaceSetScreening(fixture->A, kernel->screening));
+  if (kernel->exponent > 0) PetscCall(MatFreeSpaceSetExponent(fixture->A, kernel->exponent));
   if (IsGiven(kernel->dipole)) PetscCall(MatFreeSpaceSetDipole(fixture->A, kernel->dipole));
   PetscCall(MatFreeSpaceSetDipole2(fixture->A, IsGiven(kernel->dipole2) ? kernel->dipole2 : NULL));
   PetscFunctionReturn(PETSC_SUCCESS);

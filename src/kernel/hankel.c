@@ -1,0 +1,131 @@
+/* With ν = d/2 − 1 and j_μ(t) = Γ(μ + 1) (2/t)^μ J_μ(t), the transform is the integral of
+   f s^(d−1) j_ν(xs) times the unit sphere's area, and x⁻¹ d/dx j_μ(xs) = −s² j_(μ+1)(xs)/(2μ + 2).
+
+   Gauss's rule runs on the function's own pieces, cut to a few oscillations each. Where f is smooth
+   on the scale 1/x the oscillations cancel, so past the last piece that is not, a taper ends the
+   integral. That bounds the cost, and sums the integrals that converge slowly or not at all. */
+#include "kernel/hankel.h"
+
+#include "kernel/special.h"
+
+/* In radians: a piece that spans more than the first is smooth; a panel spans at most the second.
+ */
+enum { SMOOTH_PHASE = 40, PANEL_PHASE = 18, MOST_ORDERS = 32 };
+
+PetscReal FsTaper(PetscReal t)
+{
+  return t <= 0 ? 1 : erfc(12 * t - 6) / 2;
+}
+
+static PetscReal Filter(FsFilter filter, PetscReal s)
+{
+  const PetscReal z = 0.5 * PetscSqr(filter.sigma * s);
+  if (filter.kind == FS_FILTER_MATCHED) return FsMatched(filter.terms, z);
+  return filter.kind == FS_FILTER_RESIDUAL ? FsUnmatched(filter.terms, z) * exp(-z / 16) : 1;
+}
+
+/* j_ν(t) … j_(ν+count−1)(t), by j_(μ−1) = j_μ − t² j_(μ+1) / (4μ(μ + 1)). That is stable upwards
+   while μ < t; otherwise it runs downwards from an arbitrary start, and is then normalised. */
+static void Bessel(PetscInt dim, PetscReal t, PetscInt count, PetscReal j[MOST_ORDERS])
+{
+  const PetscReal nu = 0.5 * dim - 1;
+  const PetscReal first = dim == 1 ? cos(t) : dim == 2 ? j0(t) : t > 0 ? sin(t) / t : 1;
+  j[0] = first;
+  if (count == 1) return;
+  PetscReal second = 0;
+  if (t > 1)
+    second = dim == 1 ? sin(t) / t : dim == 2 ? 2 * j1(t) / t : 3 * (first - cos(t)) / (t * t);
+  if (t > count) {
+    j[1] = second;
+    for (PetscInt n = 1; n + 1 < count; n++)
+      j[n + 1] = (j[n] - j[n - 1]) * (4 * (nu + n) * (nu + n + 1) / (t * t));
+    return;
+  }
+  PetscReal here = 1, above = 1;
+  for (PetscInt n = count + (t > 1 ? 24 : 6); n > 0; n--) {
+    const PetscReal below = here - above * (t * t / (4 * (nu + n) * (nu + n + 1)));
+    above = here;
+    here = below;
+    if (n <= count) j[n - 1] = here;
+  }
+  const PetscReal scale =
+      t > 1 && fabs(second) * t > fabs(first) * dim ? second / above : first / here;
+  for (PetscInt n = 0; n < count; n++) j[n] *= scale;
+}
+
+typedef struct {
+  const FsPieces *f;
+  FsFilter filter;
+  PetscReal x, taper_start, taper_length;
+  PetscInt count;
+  long double first;
+  PetscReal sum[MOST_ORDERS], size, phase_size;
+} Integral;
+
+static void AddPanel(Integral *in, const FsPiece *piece, PetscReal low, PetscReal width)
+{
+  const PetscInt dim = in->f->dim;
+  for (int i = 0; i < FS_GAUSS_POINTS; i++) {
+    const PetscReal s = low + width * in->f->node[i], t = in->x * s;
+    PetscReal j[MOST_ORDERS];
+    PetscReal term = width * in->f->weight[i] *
+                     (dim == 1   ? 1
+                      : dim == 2 ? s
+                                 : s * s) *
+                     FsPieceEvaluate(piece, s) * Filter(in->filter, s) *
+                     FsTaper((s - in->taper_start) / in->taper_length);
+    Bessel(dim, t, in->count, j);
+    in->first += term * j[0];
+    in->size += fabs(term * j[0]);
+    in->phase_size += PetscSqr(term * j[0] * t);
+    for (PetscInt n = 1; n < in->count; n++) {
+      term *= -PetscSqr(in->filter.sigma * s) / (dim + 2 * n - 2);
+      in->sum[n] += term * j[n];
+    }
+  }
+}
+
+/* Places the taper, and returns the end of the integral. */
+static PetscReal PlaceTaper(Integral *in)
+{
+  const FsPieces *f = in->f;
+  const FsFilter filter = in->filter;
+  PetscReal end = f->piece[f->count - 1].high;
+  if (filter.kind == FS_FILTER_MATCHED) end = PetscMin(end, FS_MATCHED_EXTENT / filter.sigma);
+  if (filter.kind == FS_FILTER_RESIDUAL) end = PetscMin(end, FS_RESIDUAL_EXTENT / filter.sigma);
+  const PetscReal clear = in->x - FS_MATCHED_EXTENT * filter.sigma;
+  in->taper_start = clear > 0 ? 0 : end;
+  in->taper_length = clear > 0 ? FS_TAPER_PHASE / clear : end;
+  for (const FsPiece *p = f->piece; clear > 0 && p < f->piece + f->count && p->low < end; p++)
+    if ((p->high - p->low) * clear < SMOOTH_PHASE) in->taper_start = p->high;
+  return PetscMin(end, in->taper_start + in->taper_length);
+}
+
+PetscBool FsHankel(const FsPieces *f, FsFilter filter, PetscReal x, PetscInt count,
+                   PetscReal result[], PetscReal *noise, double *budget)
+{
+  Integral in = {.f = f, .filter = filter, .x = x, .count = count};
+  const PetscReal end = PlaceTaper(&in), frequency = x + 8 * filter.sigma;
+  PetscReal core = f->core;
+  for (PetscInt p = f->count - 1; p >= 0; p--) {
+    const FsPiece *piece = &f->piece[p];
+    if (piece->low >= end) continue;
+    if (piece->high <= PetscMin(in.taper_start, end) && piece->high * frequency < 1 &&
+        piece->size * PetscSqr(piece->high * frequency) <= 1e-17 * in.size) {
+      core = piece->mass;
+      break;
+    }
+    const PetscReal width = PetscMin(piece->high, end) - piece->low;
+    const PetscReal panels = floor(width * frequency / PANEL_PHASE) + 1;
+    *budget -= panels * FS_GAUSS_POINTS;
+    if (!(*budget >= 0)) return PETSC_FALSE;
+    for (int i = 0; i < (int)panels; i++)
+      AddPanel(&in, piece, piece->low + i * width / panels, width / panels);
+  }
+  in.sum[0] = (PetscReal)(in.first + core * Filter(filter, 0));
+  const PetscReal area = f->dim == 1 ? 2 : (f->dim - 1) * 2 * PETSC_PI;
+  for (PetscInt n = 0; n < count; n++) result[n] = area * in.sum[n];
+  *noise = area * ((PETSC_MACHINE_EPSILON + f->error) * in.size +
+                   PETSC_MACHINE_EPSILON * sqrt(in.phase_size));
+  return PETSC_TRUE;
+}

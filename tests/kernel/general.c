@@ -1,0 +1,262 @@
+/* Users' kernels against the built-in ones, and against quadrature of the defining integral. */
+// test: ranks=1,3 -dim 1
+// test: ranks=2 -dim 2
+// test: ranks=1 -dim 3
+#include "support/methods.h"
+
+#include <gsl/gsl_errno.h>
+#include <gsl/gsl_integration.h>
+#include <gsl/gsl_sf_bessel.h>
+
+typedef double Formula(double x, int dim);
+
+typedef struct {
+  const char *name;
+  Formula *symbol, *profile;
+  int lowest, highest; /* dimensions */
+  TestKernel built_in; /* the same kernel, if there is one */
+  double edge;         /* where quadrature must break its range */
+  int grows, dim;
+} Kernel;
+
+static double YukawaSymbol(double k, PETSC_UNUSED int dim)
+{
+  return 1 / (k * k + 0.25);
+}
+
+static double Yukawa(double r, int dim)
+{
+  if (dim == 2) return gsl_sf_bessel_K0_scaled(r / 2) * exp(-r / 2) / (2 * PETSC_PI);
+  return exp(-r / 2) / (dim == 1 ? 1 : 4 * PETSC_PI * r);
+}
+
+static double CoulombSymbol(double k, int dim)
+{
+  return pow(k, 1 - dim);
+}
+
+static double Coulomb(double r, int dim)
+{
+  return 1 / ((dim - 1) * 2 * PETSC_PI * r);
+}
+
+static double PoissonSymbol(double k, PETSC_UNUSED int dim)
+{
+  return 1 / (k * k);
+}
+
+static double Poisson(double r, int dim)
+{
+  return dim == 1 ? -r / 2 : -log(r) / (2 * PETSC_PI);
+}
+
+static double Riesz(double r, int dim)
+{
+  return pow(r, 0.4 - dim);
+}
+
+static double SoftCore(double r, PETSC_UNUSED int dim)
+{
+  return 1 / (1 + pow(r, 6));
+}
+
+static double TopHat(double r, PETSC_UNUSED int dim)
+{
+  return r < 7;
+}
+
+static double Ripples(double r, PETSC_UNUSED int dim)
+{
+  return cos(2 * r) / (1 + r);
+}
+
+static double Wide(double r, PETSC_UNUSED int dim)
+{
+  return exp(-0.5 * PetscSqr(r / 300));
+}
+
+static double WideSymbol(double k, int dim)
+{
+  return pow(sqrt(2 * PETSC_PI) * 300, dim) * exp(-0.5 * PetscSqr(300 * k));
+}
+
+static double Narrow(double r, PETSC_UNUSED int dim)
+{
+  return exp(-0.5 * PetscSqr(r / 1e-4));
+}
+
+static double NarrowSymbol(double k, int dim)
+{
+  return pow(sqrt(2 * PETSC_PI) * 1e-4, dim) * exp(-0.5 * PetscSqr(1e-4 * k));
+}
+
+/* Two bumps, whose residual reaches much farther than any σ would suggest. */
+static double Echo(double r, PETSC_UNUSED int dim)
+{
+  return exp(-2 * PetscSqr(r - 33)) + exp(-2 * r * r);
+}
+
+static double EchoSymbol(double k, PETSC_UNUSED int dim)
+{
+  return sqrt(PETSC_PI / 2) * exp(-k * k / 8) * (1 + 2 * cos(33 * k));
+}
+
+static const Kernel KERNELS[] = {
+    {"yukawa", YukawaSymbol, Yukawa, 1, 3, .built_in = {.name = "yukawa", .screening = 0.5}},
+    {"coulomb", CoulombSymbol, Coulomb, 2, 3, .built_in = {.name = "coulomb"}},
+    {"poisson", PoissonSymbol, Poisson, 1, 2, .built_in = {.name = "poisson"}, .grows = 1},
+    {"r^(0.4 - d)", NULL, Riesz, 1, 3, .edge = 1},
+    {"soft core", NULL, SoftCore, 1, 3, .edge = 1},
+    {"top hat", NULL, TopHat, 1, 2, .edge = 7},
+    {"ripples", NULL, Ripples, 1, 2, .edge = 1},
+    {"wide", WideSymbol, Wide, 1, 2, .edge = 1},
+    {"narrow", NarrowSymbol, Narrow, 1, 2, .edge = 1e-3},
+    {"echo", EchoSymbol, Echo, 1, 1, .edge = 1},
+};
+
+static PetscErrorCode Symbol(PetscReal k, PetscReal *value, void *context)
+{
+  const Kernel *kernel = context;
+  *value = kernel->symbol(k, kernel->dim);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Profile(PetscReal r, PetscReal *value, void *context)
+{
+  const Kernel *kernel = context;
+  *value = kernel->profile(r, kernel->dim);
+  return PETSC_SUCCESS;
+}
+
+static const double WIDTH = 0.75, CENTER[3] = {0.25, -0.5, 0.25};
+
+typedef struct {
+  const Kernel *kernel;
+  double r;
+} Shell;
+
+/* U(s) times the density's integral over the sphere of radius s about the node, in t = s^(1/5),
+   which removes the singularities. */
+static double Integrand(double t, void *context)
+{
+  const Shell *shell = context;
+  const int dim = shell->kernel->dim;
+  const double s = pow(t, 5), x = shell->r * s / (WIDTH * WIDTH);
+  double sphere = 1 + exp(-2 * x);
+  if (dim == 2) sphere = 2 * PETSC_PI * s * gsl_sf_bessel_I0_scaled(x);
+  if (dim == 3) sphere = 2 * PETSC_PI * s * s * (x > 0 ? -expm1(-2 * x) / x : 2);
+  return 5 * pow(t, 4) * shell->kernel->profile(s, dim) * sphere *
+         exp(-0.5 * PetscSqr((shell->r - s) / WIDTH));
+}
+
+/* The density sits on a node, so r²/h² is a whole number, and each is integrated once. */
+static PetscErrorCode Quadrature(Fixture *f, const Kernel *kernel)
+{
+  PetscFunctionBegin;
+  Vec coordinates;
+  const PetscScalar *x;
+  PetscScalar *exact;
+  PetscInt count;
+  double *known;
+  gsl_integration_workspace *work = gsl_integration_workspace_alloc(200);
+  gsl_error_handler_t *handler = gsl_set_error_handler_off();
+  PetscCall(PetscCalloc1(3 * PetscSqr(f->grid.size[0]), &known));
+  PetscCall(DMGetCoordinates(f->da, &coordinates));
+  PetscCall(VecGetLocalSize(f->exact, &count));
+  PetscCall(VecGetArrayRead(coordinates, &x));
+  PetscCall(VecGetArray(f->exact, &exact));
+  for (PetscInt i = 0; i < count; i++) {
+    Shell shell = {kernel, 0};
+    for (int a = 0; a < kernel->dim; a++) shell.r = hypot(shell.r, PetscRealPart(*x++) - CENTER[a]);
+    double *value = &known[lround(PetscSqr(shell.r / f->grid.spacing[0]))];
+    const double ends[] = {0, pow(kernel->edge, 0.2), pow(PetscMax(shell.r, kernel->edge), 0.2),
+                           pow(shell.r + kernel->edge + 9 * WIDTH, 0.2)};
+    for (int part = *value != 0 ? 3 : 0; part < 3; part++) {
+      double integral, error;
+      (void)gsl_integration_qag(&(gsl_function){Integrand, &shell}, ends[part], ends[part + 1],
+                                1e-30, 1e-13, 200, GSL_INTEG_GAUSS61, work, &integral, &error);
+      *value += integral;
+    }
+    exact[i] = *value;
+  }
+  x -= count * kernel->dim;
+  PetscCall(VecRestoreArray(f->exact, &exact));
+  PetscCall(VecRestoreArrayRead(coordinates, &x));
+  PetscCall(PetscFree(known));
+  gsl_set_error_handler(handler);
+  gsl_integration_workspace_free(work);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gives the symbol, the profile and both, as far as the kernel has them. */
+static PetscErrorCode CheckForms(Fixture *f, Kernel *kernel, const char method[], PetscReal bound)
+{
+  PetscFunctionBegin;
+  static const char *const FORMS[] = {"", "symbol", "profile", "symbol and profile"};
+  for (int form = 1; form < 4; form++) {
+    if ((form & 1 && !kernel->symbol) || (form == 1 && kernel->grows)) continue;
+    if (form == 3 && kernel->dim == 3) continue;
+    char name[96];
+    snprintf(name, sizeof(name), "%s by its %s, %s", kernel->name, FORMS[form], method);
+    PetscCall(MatFreeSpaceSetUserKernel(f->A, form & 1 ? Symbol : NULL, form & 2 ? Profile : NULL,
+                                        kernel));
+    PetscCall(MatMult(f->A, f->rho, f->phi));
+    PetscCall(CheckClose(f->phi, f->exact, bound, "%s", name));
+    PetscCall(CheckWarning(f->A, NULL, name));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The last two have errors of their own, which a user's kernel must share. */
+static PetscErrorCode AgainstBuiltIn(Fixture *f, Kernel *kernel)
+{
+  PetscFunctionBegin;
+  for (int m = 0; m < (kernel->dim == 3 ? 2 : 3); m++) {
+    const char *method = m == 0 ? "folded" : m == 1 ? "fs" : "sp";
+    PetscCall(UseMethod(f->A, method, m == 0 ? FREESPACE_ORDER_DEFAULT : m == 1 ? 2 : 12, m));
+    PetscCall(FixtureSetKernel(f, &kernel->built_in));
+    PetscCall(MatMult(f->A, f->rho, f->exact));
+    PetscCall(CheckForms(f, kernel, method, 1e-12));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AgainstQuadrature(Fixture *f, Kernel *kernel)
+{
+  PetscFunctionBegin;
+  PetscCall(Quadrature(f, kernel));
+  for (int m = 0; m < 2; m++) {
+    const char *method = m ? "fs_tensor" : "folded";
+    /* Matching does nothing for ripples that go on for ever. */
+    if (m && kernel->profile == Ripples) continue;
+    PetscCall(UseMethod(f->A, method, FREESPACE_ORDER_DEFAULT, 0));
+    PetscCall(CheckForms(f, kernel, method, m ? 1e-10 : 1e-12));
+    if (kernel->profile != Riesz) continue;
+    PetscCall(FixtureSetKernel(f, &(TestKernel){.name = "riesz", .exponent = kernel->dim - 0.4}));
+    PetscCall(MatMult(f->A, f->rho, f->phi));
+    PetscCall(CheckClose(f->phi, f->exact, m ? 1e-10 : 1e-13, "riesz, %s", method));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Tests(void)
+{
+  PetscFunctionBegin;
+  PetscInt dim = 2;
+  Fixture f;
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-dim", &dim, NULL));
+  PetscCall(CubeCreate(dim, dim == 3 ? 56 : 64, dim == 3 ? 7 : 8, WIDTH, CENTER, &f));
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(KERNELS); k++) {
+    Kernel kernel = KERNELS[k];
+    kernel.dim = (int)dim;
+    if (dim < kernel.lowest || dim > kernel.highest) continue;
+    PetscCall((kernel.built_in.name ? AgainstBuiltIn : AgainstQuadrature)(&f, &kernel));
+  }
+  PetscCall(FixtureDestroy(&f));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  return TestMain(argc, argv, Tests);
+}
