@@ -43,13 +43,13 @@ static void Integrate(const FsKernel *kernel, Family family, PetscReal sigma, Pe
   long double sum[FS_MAX_DERIVATIVES] = {0};
   for (PetscInt step = lowest; step <= highest; step++) {
     const PetscReal t = exp(step * STEP), damping = exp(-PetscSqr(w->screening * sqrt(t)));
-    PetscReal weight = STEP * w->scale * pow(t, w->power + 1) * damping, f[FS_MAX_DERIVATIVES];
-    if (step == lowest) weight /= -expm1(-STEP * (w->power + 1));
+    PetscReal weight = STEP * w->scale * pow(t, w->rise) * damping, f[FS_MAX_DERIVATIVES];
+    if (step == lowest) weight /= -expm1(-STEP * w->rise);
     Integrands(kernel, family, sigma, r, t, count, f);
     for (PetscInt n = first; n < count; n++) {
       if (step == highest && !screened) {
         const PetscInt inverse_powers = family == LAGUERRE_TERMS && kernel->anchored && !n ? 1 : n;
-        f[n] /= -expm1(STEP * (w->power + 1 - 0.5 * kernel->dim - inverse_powers));
+        f[n] /= -expm1(-STEP * (w->fall + inverse_powers));
       }
       sum[n] += weight * f[n];
     }
@@ -89,6 +89,10 @@ static PetscErrorCode Smooth(const FsKernel *kernel, PetscReal sigma, PetscInt t
 
 void FsKernelUseHeat(FsKernel *kernel, FsHeatWeight weight)
 {
+  if (weight.rise == 0) {
+    weight.rise = weight.power + 1;
+    weight.fall = 0.5 * kernel->dim - weight.rise;
+  }
   kernel->heat = weight;
   kernel->derivatives = Derivatives;
   kernel->smooth = Smooth;

@@ -23,6 +23,7 @@ typedef struct FsKernel FsKernel;
    `constant` is added to its F_0. */
 typedef struct {
   PetscReal scale, power, screening, constant;
+  PetscReal rise, fall; /* power + 1 and d/2 − rise; given instead, if rounding would lose them */
   PetscInt closed_count;
   void (*closed)(PetscReal sigma, PetscReal r, PetscReal F[]);
 } FsHeatWeight;

@@ -1,6 +1,7 @@
 /* SP-MM: the matched density's potential is taken to vanish on the faces of a box S times as large,
    and is found by sine transforms. Derivatives do not keep a sine series one, so the dipolar kernel
    and the gradient apply theirs to the density first, by a periodic Fourier transform. */
+#include "base/memory.h"
 #include "method/matcher.h"
 #include "transform/sine.h"
 
@@ -70,13 +71,16 @@ static PetscErrorCode Create(FsProblem *problem, void **state)
   PetscCall(PetscNew(&s));
   *state = s;
   s->problem = problem;
+  double modes = 1; /* on this rank */
   for (PetscInt a = 0; a < grid->dim; a++) {
     /* The box has N cells, or N − 1 where the DMDA has nodes on both faces. */
     const PetscInt cells =
         (PetscInt)round(2 * (grid->center[a] - grid->origin[a]) / grid->spacing[a]);
     s->box.intervals[a] = PetscMax(problem->matching.expansion[a] * cells, 2);
     s->box.offset[a] = (s->box.intervals[a] - cells) / 2;
+    modes *= (double)s->box.intervals[a] / grid->ranks[a];
   }
+  PetscCall(FsCheckMemory(grid->comm, modes * sizeof(PetscReal), "The expanded box"));
   PetscCall(FsSineCreate(grid, &s->box, problem->tuning, &s->sine));
   PetscCall(FsSineStoreSymbol(s->sine, Symbol, s));
   if (problem->kernel.dipolar) PetscCall(CreatePeriodic(s));

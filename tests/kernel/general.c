@@ -239,6 +239,24 @@ static PetscErrorCode AgainstQuadrature(Fixture *f, Kernel *kernel)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* At the center of the Gaussian, ∫ r^−α ρ = (area) (2s²)^((d−α)/2) Γ((d−α)/2) / 2. */
+static PetscErrorCode ExtremeExponents(Fixture *f)
+{
+  PetscFunctionBegin;
+  const PetscReal dim = (PetscReal)f->grid.dim, area = 2 * pow(PETSC_PI, dim / 2) / tgamma(dim / 2);
+  PetscCall(UseMethod(f->A, "folded", FREESPACE_ORDER_DEFAULT, 0));
+  for (int end = 0; end < 2; end++) {
+    const PetscReal alpha = end ? dim - 1e-9 : 1e-9, half = (dim - alpha) / 2;
+    PetscReal peak;
+    PetscCall(FixtureSetKernel(f, &(TestKernel){.name = "riesz", .exponent = alpha}));
+    PetscCall(MatMult(f->A, f->rho, f->phi));
+    PetscCall(VecNorm(f->phi, NORM_INFINITY, &peak));
+    const PetscReal exact = area * pow(2 * WIDTH * WIDTH, half) * tgamma(half) / 2;
+    PetscCall(CheckBelow(fabs(peak / exact - 1), 1e-13, "riesz with exponent %.9f", alpha));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
@@ -252,6 +270,7 @@ static PetscErrorCode Tests(void)
     if (dim < kernel.lowest || dim > kernel.highest) continue;
     PetscCall((kernel.built_in.name ? AgainstBuiltIn : AgainstQuadrature)(&f, &kernel));
   }
+  PetscCall(ExtremeExponents(&f));
   PetscCall(FixtureDestroy(&f));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

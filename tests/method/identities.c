@@ -58,6 +58,7 @@ static PetscErrorCode EqualsOneRank(Fixture *f)
   PetscCall(DMSetDimension(da, dim));
   PetscCall(DMDASetSizes(da, n[0], dim > 1 ? n[1] : 1, dim > 2 ? n[2] : 1));
   PetscCall(DMDASetDof(da, f->grid.dof));
+  PetscCall(DMDASetStencilWidth(da, 0));
   PetscCall(DMSetUp(da));
   PetscCall(MatCreateFreeSpace(da, &A));
   PetscCall(MatFreeSpaceSetSpacing(A, f->grid.spacing));
