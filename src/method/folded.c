@@ -111,11 +111,17 @@ static PetscErrorCode ChoosePeriods(FsProblem *problem, const FsLattice *lattice
   PetscFunctionBegin;
   const FsGrid *grid = &problem->grid;
   const FsKernel *kernel = &problem->kernel;
+  const int short_ranged = IsShortRanged(problem);
   PetscReal distance = Reach(problem);
   if (kernel->reach) PetscCall(kernel->reach(kernel, Terms(problem->matching.order), &distance));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &distance, 1, MPIU_REAL, MPI_MAX, grid->comm));
   for (PetscInt a = 0; a < grid->dim; a++) {
     const PetscReal half = 0.5 * lattice->period[a], reach = distance / grid->spacing[a];
+    if (short_ranged && lattice->period[a] >= grid->size[a] + reach) {
+      period[a] = 0;
+      problem->matching.expansion[a] = (PetscInt)round(2 * half / grid->size[a]);
+      continue;
+    }
     PetscCall(FsChoosePeriod(problem, a, half + PetscMax(reach, half), &period[a]));
     /* At two thirds of its reach the residual is still below about 1e-8. */
     PetscCall(

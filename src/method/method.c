@@ -61,7 +61,7 @@ PetscErrorCode FsChoosePeriod(FsProblem *problem, PetscInt axis, PetscReal neede
       "stretched cells, or a smaller expansion or sigma",
       (char)('x' + axis), 2 * half, FS_LONGEST_PERIOD);
   *period = 2 * (*expansion ? (PetscInt)half : FsFastLength((PetscInt)half));
-  if (!*expansion) *expansion = (PetscInt)ceil((PetscReal)*period / size - 0.5);
+  if (!*expansion) *expansion = (PetscInt)round((PetscReal)*period / size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
