@@ -1,11 +1,12 @@
 #include "io/scanner.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-enum { MAX_NUMBER = 400, LOOKAHEAD = MAX_NUMBER + 16 };
+enum { MAX_NUMBER = 400, LOOKAHEAD = MAX_NUMBER + 16, MAX_INTEGER_DIGITS = 19, MAX_POWER = 280 };
 
 /* A byte-order mark tells the encoding. Without one, the zero bytes of ASCII's characters do. */
 static size_t DetectEncoding(FsScanner *scanner, size_t count)
@@ -173,14 +174,26 @@ static const char *ParseExponent(const char *at, bool has_point, int *exponent)
   return end;
 }
 
-/* digits × 10^exponent, correctly rounded. One operation does it where both factors are exact. */
+static long double PowerOfTen(int exponent)
+{
+  static long double known[2 * MAX_POWER + 1];
+  if (known[MAX_POWER + exponent] == 0) {
+    char text[16];
+    snprintf(text, sizeof(text), "1e%d", exponent);
+    known[MAX_POWER + exponent] = strtold(text, NULL);
+  }
+  return known[MAX_POWER + exponent];
+}
+
+/* digits × 10^exponent, correctly rounded. A product in long double settles it if both ends of its
+   error bound round to the same double; the slower strtod() takes the few that are left. */
 static double Compose(char digits[], size_t count, uint64_t integer, int exponent)
 {
-  static const double tens[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-                                1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
-  if (count <= 15 && abs(exponent) <= 22)
-    return exponent < 0 ? (double)integer / tens[-exponent] : (double)integer * tens[exponent];
+  if (count <= MAX_INTEGER_DIGITS && abs(exponent) <= MAX_POWER) {
+    const long double product = (long double)integer * PowerOfTen(exponent);
+    const double low = (double)(product * (1 - 3 * LDBL_EPSILON));
+    if (low == (double)(product * (1 + 3 * LDBL_EPSILON))) return low;
+  }
   char *end = digits + count;
   *end++ = 'e';
   *end++ = exponent < 0 ? '-' : '+';
@@ -203,7 +216,7 @@ bool FsScanNumber(FsScanner *scanner, FsNumber *number)
       continue;
     }
     digits[count++] = *at;
-    if (count <= 15) integer = 10 * integer + (uint64_t)(*at - '0');
+    if (count <= MAX_INTEGER_DIGITS) integer = 10 * integer + (uint64_t)(*at - '0');
     decimals += has_point;
   }
   const char *end = ParseExponent(at, has_point, &exponent);
