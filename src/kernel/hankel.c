@@ -21,7 +21,7 @@ static PetscReal Filter(FsFilter filter, PetscReal s)
 {
   const PetscReal z = 0.5 * PetscSqr(filter.sigma * s);
   if (filter.kind == FS_FILTER_MATCHED) return FsMatched(filter.terms, z);
-  return filter.kind == FS_FILTER_RESIDUAL ? FsUnmatched(filter.terms, z) * exp(-z / 16) : 1;
+  return filter.kind == FS_FILTER_RESIDUAL ? FsUnmatched(filter.terms, z) * exp(-z / 4) : 1;
 }
 
 /* j_ν(t) … j_(ν+count−1)(t), by j_(μ−1) = j_μ − t² j_(μ+1) / (4μ(μ + 1)). That is stable upwards
@@ -65,17 +65,20 @@ typedef struct {
 static void AddPanel(Integral *in, const FsPiece *piece, PetscReal low, PetscReal width)
 {
   const PetscInt dim = in->f->dim;
+  PetscReal nodes[FS_GAUSS_POINTS], values[FS_GAUSS_POINTS], first = 0;
+  for (int i = 0; i < FS_GAUSS_POINTS; i++) nodes[i] = low + width * in->f->node[i];
+  FsPieceEvaluate(piece, nodes, values);
   for (int i = 0; i < FS_GAUSS_POINTS; i++) {
-    const PetscReal s = low + width * in->f->node[i], t = in->x * s;
+    const PetscReal s = nodes[i], t = in->x * s;
     PetscReal j[MOST_ORDERS];
     PetscReal term = width * in->f->weight[i] *
                      (dim == 1   ? 1
                       : dim == 2 ? s
                                  : s * s) *
-                     FsPieceEvaluate(piece, s) * Filter(in->filter, s) *
+                     values[i] * Filter(in->filter, s) *
                      FsTaper((s - in->taper_start) / in->taper_length);
     Bessel(dim, t, in->count, j);
-    in->first += term * j[0];
+    first += term * j[0];
     in->size += fabs(term * j[0]);
     in->phase_size += PetscSqr(term * j[0] * t);
     for (PetscInt n = 1; n < in->count; n++) {
@@ -83,6 +86,7 @@ static void AddPanel(Integral *in, const FsPiece *piece, PetscReal low, PetscRea
       in->sum[n] += term * j[n];
     }
   }
+  in->first += first;
 }
 
 /* Places the taper, and returns the end of the integral. */

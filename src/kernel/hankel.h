@@ -4,7 +4,8 @@
 
 #include "kernel/pieces.h"
 
-/* A factor on the function: 1; the ρ̂₁ of FsMatched(); or 1 − ρ̂₁, blurred in space by σ/4. */
+/* A factor on the function: 1; the ρ̂₁ of FsMatched(); or 1 − ρ̂₁, blurred in space by σ/2,
+   which is less than the width of any resolved density. */
 typedef enum { FS_FILTER_NONE, FS_FILTER_MATCHED, FS_FILTER_RESIDUAL } FsFilterKind;
 
 typedef struct {
@@ -14,7 +15,7 @@ typedef struct {
 } FsFilter;
 
 /* Past these multiples of 1/σ the filters vanish. In space, ρ₁ ends at the first multiple of σ. */
-enum { FS_MATCHED_EXTENT = 13, FS_RESIDUAL_EXTENT = 36 };
+enum { FS_MATCHED_EXTENT = 13, FS_RESIDUAL_EXTENT = 18 };
 
 /* A smooth step from 1 at t ≤ 0 to 0 at t ≥ 1, whose spectrum vanishes past FS_TAPER_PHASE. */
 enum { FS_TAPER_PHASE = 160 };

@@ -15,11 +15,12 @@ static void Integrands(const FsKernel *kernel, Family family, PetscReal sigma, P
                        PetscReal t, PetscInt count, PetscReal f[])
 {
   const PetscReal v = sigma * sigma + 2 * t, z = r * r / (2 * v), alpha = 0.5 * kernel->dim - 1;
-  const PetscReal peak = pow(2 * PETSC_PI * v, -0.5 * kernel->dim);
+  const PetscReal area = 2 * PETSC_PI * v, ratio = sigma * sigma / v;
+  const PetscReal peak = 1 / ((kernel->dim % 2 ? sqrt(area) : 1) * (kernel->dim > 1 ? area : 1));
   PetscReal scale = z < 600 ? peak * exp(-z) : 0, laguerre = 1, previous = 0;
   for (PetscInt n = 0; n < count; n++) {
     f[n] = scale * laguerre;
-    scale *= (family == DERIVATIVES ? -sigma : sigma) * sigma / v;
+    scale *= family == DERIVATIVES ? -ratio : ratio;
     if (family == DERIVATIVES || scale == 0) continue;
     const PetscReal next = ((2 * n + 1 + alpha - z) * laguerre - (n + alpha) * previous) / (n + 1);
     previous = laguerre;
@@ -42,8 +43,10 @@ static void Integrate(const FsKernel *kernel, Family family, PetscReal sigma, Pe
 
   long double sum[FS_MAX_DERIVATIVES] = {0};
   for (PetscInt step = lowest; step <= highest; step++) {
-    const PetscReal t = exp(step * STEP), damping = exp(-PetscSqr(w->screening * sqrt(t)));
-    PetscReal weight = STEP * w->scale * pow(t, w->rise) * damping, f[FS_MAX_DERIVATIVES];
+    const PetscReal t = exp(step * STEP),
+                    damping = screened ? exp(-PetscSqr(w->screening * sqrt(t))) : 1;
+    PetscReal weight = STEP * w->scale * (w->rise == 1 ? t : pow(t, w->rise)) * damping,
+              f[FS_MAX_DERIVATIVES];
     if (step == lowest) weight /= -expm1(-STEP * w->rise);
     Integrands(kernel, family, sigma, r, t, count, f);
     for (PetscInt n = first; n < count; n++) {

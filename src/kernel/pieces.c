@@ -1,9 +1,11 @@
 #include "kernel/pieces.h"
 
+#include "transform/simd.h"
+
 #include <gsl/gsl_integration.h>
 
 /* The octaves reach this far below the finest scale, where only a power law can be left. */
-enum { DEGREE = FS_PIECE_DEGREE, DEPTH = 100, MOST_PIECES = 8192, PROBES = 128 };
+enum { DEGREE = FS_PIECE_DEGREE, DEPTH = 100, MOST_PIECES = 8192, PROBES = 6 * FS_GAUSS_POINTS };
 
 typedef struct {
   FsPiece piece;
@@ -17,32 +19,48 @@ typedef struct {
   PetscReal cosine[2 * DEGREE];
 } Builder;
 
-static inline PetscReal Clenshaw(const FsPiece *piece, PetscReal s)
+/* Clenshaw's recurrence, on several vectors at once to hide its latency. */
+FS_VECTORISED static void Clenshaw(const FsPiece *piece, const PetscReal s[], PetscReal values[])
 {
-  const PetscReal x = ((s - piece->low) - (piece->high - s)) / (piece->high - piece->low);
-  PetscReal b = 0, previous = 0;
+  enum { QUADS = FS_GAUSS_POINTS / 4 };
+  FsQuad x[QUADS], b[QUADS] = {{0}}, previous[QUADS] = {{0}};
+  for (int q = 0; q < QUADS; q++)
+    x[q] = ((QUAD(s + 4 * q) - piece->low) - (piece->high - QUAD(s + 4 * q))) /
+           (piece->high - piece->low);
   for (int n = DEGREE; n > 0; n--) {
-    const PetscReal next = 2 * x * b + (piece->c[n] - previous);
-    previous = b;
-    b = next;
+#pragma GCC unroll 5
+    for (int q = 0; q < QUADS; q++) {
+      const FsQuad next = 2 * x[q] * b[q] + (piece->c[n] - previous[q]);
+      previous[q] = b[q];
+      b[q] = next;
+    }
   }
-  return x * b + (piece->c[0] - previous);
+  for (int q = 0; q < QUADS; q++) QUAD(values + 4 * q) = x[q] * b[q] + (piece->c[0] - previous[q]);
 }
 
-PetscReal FsPieceEvaluate(const FsPiece *piece, PetscReal s)
+void FsPieceEvaluate(const FsPiece *piece, const PetscReal s[FS_GAUSS_POINTS],
+                     PetscReal values[FS_GAUSS_POINTS])
 {
-  return Clenshaw(piece, s);
+  Clenshaw(piece, s, values);
 }
 
+/* Neighbouring values mostly share a piece. */
 void FsPiecesEvaluate(const FsPieces *pieces, size_t count, const PetscReal squares[],
                       PetscReal values[])
 {
   const FsPiece *last = pieces->piece + pieces->count - 1, *piece = last;
-  for (size_t i = 0; i < count; i++) {
-    const PetscReal s = sqrt(squares[i]);
-    while (piece > pieces->piece && s < piece->low) piece--;
-    while (piece < last && s > piece->high) piece++;
-    values[i] = Clenshaw(piece, s);
+  for (size_t i = 0; i < count;) {
+    PetscReal s[FS_GAUSS_POINTS] = {sqrt(squares[i])}, result[FS_GAUSS_POINTS];
+    while (piece > pieces->piece && s[0] < piece->low) piece--;
+    while (piece < last && s[0] > piece->high) piece++;
+    size_t run = 1;
+    for (; run < FS_GAUSS_POINTS && i + run < count; run++) {
+      s[run] = sqrt(squares[i + run]);
+      if (s[run] < piece->low || s[run] > piece->high) break;
+    }
+    for (size_t j = run; j < FS_GAUSS_POINTS; j++) s[j] = s[0];
+    Clenshaw(piece, s, result);
+    for (size_t j = 0; j < run; j++) values[i++] = result[j];
   }
 }
 
@@ -71,16 +89,22 @@ static Fit FitPiece(const Builder *b, PetscReal low, PetscReal high)
     c[n] = (PetscReal)(sum / (n % DEGREE ? DEGREE : 2 * DEGREE) + (n ? 0 : f[DEGREE / 2]));
     if (n > DEGREE - 3) fit.tail = PetscMax(fit.tail, fabs(c[n]));
   }
-  for (int i = 0; i < PROBES && !b->source->entire; i++) {
-    const PetscReal s = low + (high - low) * (i + 0.5) / PROBES;
-    const PetscReal miss = fabs(Sample(b, s, &fit) - Clenshaw(&fit.piece, s));
-    fit.tail = PetscMax(fit.tail, miss / 16);
+  PetscReal s[FS_GAUSS_POINTS], fitted[FS_GAUSS_POINTS];
+  for (int first = 0; first < PROBES && !b->source->entire; first += FS_GAUSS_POINTS) {
+    for (int i = 0; i < FS_GAUSS_POINTS; i++)
+      s[i] = low + (high - low) * (first + i + 0.5) / PROBES;
+    Clenshaw(&fit.piece, s, fitted);
+    for (int i = 0; i < FS_GAUSS_POINTS; i++) {
+      const PetscReal miss = fabs(Sample(b, s[i], &fit) - fitted[i]);
+      fit.tail = PetscMax(fit.tail, miss / 16);
+    }
   }
   const FsPieces *pieces = b->pieces;
+  for (int i = 0; i < FS_GAUSS_POINTS; i++) s[i] = low + (high - low) * pieces->node[i];
+  Clenshaw(&fit.piece, s, fitted);
   for (int i = 0; i < FS_GAUSS_POINTS; i++) {
-    const PetscReal s = low + (high - low) * pieces->node[i];
-    const PetscReal term = (high - low) * pieces->weight[i] * PetscPowRealInt(s, pieces->dim - 1) *
-                           Clenshaw(&fit.piece, s);
+    const PetscReal term =
+        (high - low) * pieces->weight[i] * PetscPowRealInt(s[i], pieces->dim - 1) * fitted[i];
     fit.piece.mass += term;
     fit.piece.size += fabs(term);
   }

@@ -41,7 +41,8 @@ PetscErrorCode FsPiecesCreate(const FsPiecesSource *source, FsPieces *pieces,
                               char reason[FS_REASON_LENGTH]);
 PetscErrorCode FsPiecesDestroy(FsPieces *pieces);
 
-PetscReal FsPieceEvaluate(const FsPiece *piece, PetscReal s);
+void FsPieceEvaluate(const FsPiece *piece, const PetscReal s[FS_GAUSS_POINTS],
+                     PetscReal values[FS_GAUSS_POINTS]);
 
 /* At `count` values of s²; the two arrays may be the same. */
 void FsPiecesEvaluate(const FsPieces *pieces, size_t count, const PetscReal squares[],

@@ -5,7 +5,7 @@
 #include "kernel/hankel.h"
 #include "kernel/kernel.h"
 
-/* The quadrature points that one stage of set-up may take: about half a minute. */
+/* The quadrature points that one stage of set-up may take. */
 static const double BUDGET = 3e8;
 #define TOO_COSTLY                                                                                 \
   "The quadrature of the user's kernel is too costly: "                                            \

@@ -12,7 +12,8 @@
 #include "transform/simd.h"
 #include "transform/threads.h"
 
-enum { STRIP = 16, LONGEST_SIDE = 28 };
+/* A thread takes a strip of lines at a time, and a block of nodes along each. */
+enum { STRIP = 32, BLOCK = 8, LONGEST_SIDE = 28 };
 
 /* The F_n are stored if that takes at most this many fields or bytes, and otherwise looked up in
    their table by every product. */
@@ -23,7 +24,7 @@ static const double MOST_FIELDS = 6, MOST_BYTES = 1 << 24;
 typedef struct {
   PetscInt first, count, mirror;
   PetscInt paired[2]; /* the range of those with an image, counted from `first` */
-  PetscReal *xi;      /* [count], padded with zeros to whole vectors */
+  PetscReal *xi;      /* [count], padded with zeros to whole blocks */
 } Fold;
 
 struct FsMultipole {
@@ -80,7 +81,7 @@ static PetscErrorCode CreateFold(const FsGrid *grid, const FsGaussian *gaussian,
     fold->paired[0] = (upper ? K / 2 + 1 : K - count + 1) - fold->first;
     fold->paired[1] = (upper ? K + 1 : (K + 1) / 2) - fold->first;
   }
-  PetscCall(FsAllocate((size_t)fold->count + 3, &fold->xi));
+  PetscCall(FsAllocate((size_t)fold->count + BLOCK, &fold->xi));
   for (PetscInt i = 0; i < fold->count; i++)
     fold->xi[i] = (offset + (start + fold->first + i) * h) / gaussian->sigma;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -140,7 +141,7 @@ PetscErrorCode FsMultipoleCreate(const FsGrid *grid, const FsKernel *kernel,
   *m = (FsMultipole){
       .grid = *grid, .threads = threads, .side = gaussian->order + 1, .sigma = gaussian->sigma};
   for (PetscInt a = 0; a < 3; a++) PetscCall(CreateFold(grid, gaussian, a, &m->fold[a]));
-  m->pitch = ((size_t)m->fold[0].count + 3) / 4 * 4;
+  m->pitch = ((size_t)m->fold[0].count + BLOCK - 1) / BLOCK * BLOCK;
   PetscCall(Allocate(m));
   PetscCall(FsKernelTabulate(kernel, m->sigma, FsFarthestNode(grid, gaussian->center), m->side,
                              SampleRadial, &(Source){kernel, gaussian}, &m->table));
@@ -248,22 +249,29 @@ static inline __attribute__((always_inline)) void EvaluateLine(const FsMultipole
   const size_t pitch = m->pitch;
   const PetscReal *positions = m->fold[0].xi;
   PetscReal *direct = work->direct, *image = work->image;
-  for (size_t i = 0; i < pitch; i += 4) {
-    const FsQuad xi = QUAD(positions + i), square = xi * xi;
-    const PetscReal *c = coefficients;
-    FsQuad even = {0}, odd = {0};
-    for (PetscInt n = 0; n <= order; n++, c += 2) {
-      FsQuad o = {c[0], c[0], c[0], c[0]}, e = {c[1], c[1], c[1], c[1]};
+  for (size_t i = 0; i < pitch; i += BLOCK) {
+    const FsQuad xi[2] = {QUAD(positions + i), QUAD(positions + i + 4)};
+    const FsQuad square[2] = {xi[0] * xi[0], xi[1] * xi[1]};
+    const PetscReal *c = coefficients, *radial = F + i;
+    FsQuad even[2] = {{0}, {0}}, odd[2] = {{0}, {0}};
+    for (PetscInt n = 0; n <= order; n++, c += 2, radial += pitch) {
+      FsQuad o0 = {c[0], c[0], c[0], c[0]}, o1 = o0, e0 = {c[1], c[1], c[1], c[1]}, e1 = e0;
       for (PetscInt p = n / 2; p > 0; p--) {
         c += 2;
-        o = o * square + c[0];
-        e = e * square + c[1];
+        o0 = o0 * square[0] + c[0];
+        o1 = o1 * square[1] + c[0];
+        e0 = e0 * square[0] + c[1];
+        e1 = e1 * square[1] + c[1];
       }
-      odd += o * QUAD(F + n * pitch + i);
-      even += e * QUAD(F + n * pitch + i);
+      odd[0] += o0 * QUAD(radial);
+      odd[1] += o1 * QUAD(radial + 4);
+      even[0] += e0 * QUAD(radial);
+      even[1] += e1 * QUAD(radial + 4);
     }
-    QUAD(direct + i) = even + xi * odd;
-    QUAD(image + i) = even - xi * odd;
+    QUAD(direct + i) = even[0] + xi[0] * odd[0];
+    QUAD(direct + i + 4) = even[1] + xi[1] * odd[1];
+    QUAD(image + i) = even[0] - xi[0] * odd[0];
+    QUAD(image + i + 4) = even[1] - xi[1] * odd[1];
   }
 }
 

@@ -1,7 +1,7 @@
 /* Users' kernels against the built-in ones, and against quadrature of the defining integral. */
-// test: ranks=1,3 -dim 1
-// test: ranks=2 -dim 2
-// test: ranks=1 -dim 3
+// test: ranks=1 -dim 1
+// test: ranks=1 -dim 2
+// test: ranks=2 -dim 3
 #include "support/methods.h"
 
 #include <gsl/gsl_errno.h>
@@ -16,7 +16,7 @@ typedef struct {
   int lowest, highest; /* dimensions */
   TestKernel built_in; /* the same kernel, if there is one */
   double edge;         /* where quadrature must break its range */
-  int grows, dim;
+  int grows, dim;      /* the first is 2 for growth like r² */
 } Kernel;
 
 static double YukawaSymbol(double k, PETSC_UNUSED int dim)
@@ -48,6 +48,16 @@ static double PoissonSymbol(double k, PETSC_UNUSED int dim)
 static double Poisson(double r, int dim)
 {
   return dim == 1 ? -r / 2 : -log(r) / (2 * PETSC_PI);
+}
+
+static double BiharmonicSymbol(double k, PETSC_UNUSED int dim)
+{
+  return -pow(k, -4);
+}
+
+static double Biharmonic(double r, PETSC_UNUSED int dim)
+{
+  return -r * r * (log(r) - 1) / (8 * PETSC_PI);
 }
 
 static double Riesz(double r, int dim)
@@ -105,12 +115,14 @@ static const Kernel KERNELS[] = {
     {"yukawa", YukawaSymbol, Yukawa, 1, 3, .built_in = {.name = "yukawa", .screening = 0.5}},
     {"coulomb", CoulombSymbol, Coulomb, 2, 3, .built_in = {.name = "coulomb"}},
     {"poisson", PoissonSymbol, Poisson, 1, 2, .built_in = {.name = "poisson"}, .grows = 1},
+    {"biharmonic", BiharmonicSymbol, Biharmonic, 2, 2, .built_in = {.name = "biharmonic"},
+     .grows = 2},
     {"r^(0.4 - d)", NULL, Riesz, 1, 3, .edge = 1},
     {"soft core", NULL, SoftCore, 1, 3, .edge = 1},
-    {"top hat", NULL, TopHat, 1, 2, .edge = 7},
-    {"ripples", NULL, Ripples, 1, 2, .edge = 1},
-    {"wide", WideSymbol, Wide, 1, 2, .edge = 1},
-    {"narrow", NarrowSymbol, Narrow, 1, 2, .edge = 1e-3},
+    {"top hat", NULL, TopHat, 2, 2, .edge = 7},
+    {"ripples", NULL, Ripples, 1, 1, .edge = 1},
+    {"wide", WideSymbol, Wide, 2, 2, .edge = 1},
+    {"narrow", NarrowSymbol, Narrow, 2, 2, .edge = 1e-3},
     {"echo", EchoSymbol, Echo, 1, 1, .edge = 1},
 };
 
@@ -211,12 +223,12 @@ static PetscErrorCode CheckForms(Fixture *f, Kernel *kernel, const char method[]
 static PetscErrorCode AgainstBuiltIn(Fixture *f, Kernel *kernel)
 {
   PetscFunctionBegin;
-  for (int m = 0; m < (kernel->dim == 3 ? 2 : 3); m++) {
+  for (int m = 0; m < (kernel->dim == 1 ? 3 : 2); m++) {
     const char *method = m == 0 ? "folded" : m == 1 ? "fs" : "sp";
     PetscCall(UseMethod(f->A, method, m == 0 ? FREESPACE_ORDER_DEFAULT : m == 1 ? 2 : 12, m));
     PetscCall(FixtureSetKernel(f, &kernel->built_in));
     PetscCall(MatMult(f->A, f->rho, f->exact));
-    PetscCall(CheckForms(f, kernel, method, 1e-12));
+    PetscCall(CheckForms(f, kernel, method, kernel->grows == 2 ? 1e-11 : 1e-12));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

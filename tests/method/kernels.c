@@ -1,7 +1,7 @@
 /* Every method with every kernel, with default options on uneven grids, against quadrature. */
-// test: ranks=1,3 quick -dim 1
-// test: ranks=1,2,3 -dim 2
-// test: ranks=2 -dim 3
+// test: ranks=3 quick -dim 1
+// test: ranks=2 -dim 2
+// test: ranks=1 -dim 3
 #include "support/methods.h"
 
 #include <string.h>

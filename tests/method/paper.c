@@ -192,7 +192,9 @@ static PetscErrorCode Tests(void)
     PetscCall(UseKernel(&fixture, &EXPERIMENTS[e].kernel));
     for (int method = 0; method < 2; method++)
       for (int o = 0; o < ORDER_COUNT; o++)
-        PetscCall(Converge(&fixture, &EXPERIMENTS[e], method, o, PetscMin(expansions, 3)));
+        /* The dipolar source has no moments to match below the second. */
+        if (EXPERIMENTS[e].error[0][0][0] > 0 || ORDERS[o] >= 1)
+          PetscCall(Converge(&fixture, &EXPERIMENTS[e], method, o, PetscMin(expansions, 3)));
   }
   PetscCall(FixtureDestroy(&fixture));
   PetscCall(Yukawa(dim));
