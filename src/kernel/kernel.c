@@ -81,21 +81,48 @@ PetscErrorCode FsKernelPrepare(FsKernel *kernel, const FsKernelScales *scales, F
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Samples a function anew only where a coarser table of it falls short. */
+typedef struct {
+  FsTable coarse;
+  PetscReal tolerance;
+  FsTableSampleFn *sample;
+  const void *context;
+} Refinement;
+
+static PetscErrorCode SampleFiner(const void *context, PetscReal r, PetscReal values[])
+{
+  const Refinement *finer = context;
+  const PetscReal r2 = r * r;
+  if (FsTableTail(&finer->coarse, r2) > finer->tolerance)
+    return finer->sample(finer->context, r, values);
+  for (PetscInt f = 0; f < finer->coarse.functions; f++)
+    FsTableEvaluate(&finer->coarse, f, 1, &r2, &values[f]);
+  return PETSC_SUCCESS;
+}
+
 /* A user's kernel may have edges or ripples far from the origin, where the panels are wide. */
 PetscErrorCode FsKernelTabulate(const FsKernel *kernel, PetscReal sigma, PetscReal longest,
                                 PetscInt functions, FsTableSampleFn *sample, const void *context,
                                 FsTable *table)
 {
   PetscFunctionBegin;
-  enum { COARSEST = 3, FINEST = 10 };
+  enum { COARSEST = 3, FINEST = 12 };
+  MPI_Comm comm = kernel->comm;
+  PetscCall(FsTableCreate(comm, sigma, longest, COARSEST, functions, sample, context, table));
+  if (!kernel->prepare) PetscFunctionReturn(PETSC_SUCCESS);
   PetscReal error = INFINITY;
-  for (int bits = COARSEST; bits <= FINEST; bits++) {
-    PetscCall(FsTableDestroy(table));
-    PetscCall(FsTableCreate(kernel->comm, sigma, longest, bits, functions, sample, context, table));
-    if (!kernel->prepare) PetscFunctionReturn(PETSC_SUCCESS);
+  for (;;) {
+    PetscReal largest, tail;
     const PetscReal before = error;
-    error = FsTableError(table);
-    if (error < 1e-12 || (error < 1e-7 && error > before / 4)) break;
+    FsTableMeasure(table, &largest, &tail);
+    error = tail > 0 ? tail / largest : 0;
+    if (error < 1e-12 || (error < 1e-7 && error > before / 4) || table->bits == FINEST) break;
+    Refinement finer = {*table, 1e-13 * largest, sample, context};
+    *table = (FsTable){0};
+    const PetscErrorCode status = FsTableCreate(comm, sigma, longest, finer.coarse.bits + 1,
+                                                functions, SampleFiner, &finer, table);
+    PetscCall(FsTableDestroy(&finer.coarse));
+    PetscCall(status);
   }
   if (!(error < 1e-10))
     PetscCall(FsWarn(kernel->comm, kernel->warnings, "kernel accuracy",

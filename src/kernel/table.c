@@ -96,15 +96,25 @@ PetscErrorCode FsTableDestroy(FsTable *table)
 }
 
 /* T_n has the leading coefficient 2^(n−1). */
-PetscReal FsTableError(const FsTable *table)
+static PetscReal Tail(const FsTable *table, size_t panel)
 {
-  PetscReal tail = 0, largest = 0;
+  const PetscReal *c = table->coefficients + POINTS * panel;
+  return ldexp(fabs(c[POINTS - 1]) + 2 * fabs(c[POINTS - 2]), 2 - POINTS);
+}
+
+void FsTableMeasure(const FsTable *table, PetscReal *largest, PetscReal *tail)
+{
+  *largest = *tail = 0;
   for (size_t panel = 0; panel < (size_t)table->panels; panel++) {
-    const PetscReal *c = table->coefficients + POINTS * panel;
-    largest = PetscMax(largest, fabs(c[0]));
-    tail = PetscMax(tail, ldexp(fabs(c[POINTS - 1]) + 2 * fabs(c[POINTS - 2]), 2 - POINTS));
+    *largest = PetscMax(*largest, fabs(table->coefficients[POINTS * panel]));
+    *tail = PetscMax(*tail, Tail(table, panel));
   }
-  return tail > 0 ? tail / largest : 0;
+}
+
+PetscReal FsTableTail(const FsTable *table, PetscReal r2)
+{
+  PetscReal unused;
+  return Tail(table, Locate(table->bits, 1 + r2 * table->inverse_square, &unused));
 }
 
 void FsTableEvaluate(const FsTable *table, PetscInt function, size_t count, const PetscReal r2[],

@@ -24,8 +24,9 @@ PetscErrorCode FsTableCreate(MPI_Comm comm, PetscReal scale, PetscReal longest, 
                              FsTable *table);
 PetscErrorCode FsTableDestroy(FsTable *table);
 
-/* The size of the first function's last terms, relative to its largest value. */
-PetscReal FsTableError(const FsTable *table);
+/* The first function's largest value, and the size of its last terms: at most, and at one r². */
+void FsTableMeasure(const FsTable *table, PetscReal *largest, PetscReal *tail);
+PetscReal FsTableTail(const FsTable *table, PetscReal r2);
 
 /* One function at `count` values of r² ≤ longest²; the two arrays may be the same. */
 void FsTableEvaluate(const FsTable *table, PetscInt function, size_t count, const PetscReal r2[],

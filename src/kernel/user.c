@@ -245,7 +245,7 @@ static PetscErrorCode CheckSameOnAllRanks(const FsKernel *kernel)
 {
   PetscFunctionBegin;
   const FsPieces *symbol = LatticeSymbol(kernel->data);
-  const PetscReal size = symbol->piece[symbol->count - 1].size;
+  const PetscReal size = symbol->count ? symbol->piece[symbol->count - 1].size : 0;
   PetscReal ends[2] = {size, -size};
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, ends, 2, MPIU_REAL, MPI_MAX, kernel->comm));
   PetscCheck(ends[0] + ends[1] <= 1e-6 * ends[0], kernel->comm, PETSC_ERR_USER_INPUT,

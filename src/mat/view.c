@@ -8,7 +8,7 @@ static PetscErrorCode ViewList(PetscViewer viewer, const char name[], PetscInt c
 {
   PetscFunctionBegin;
   char text[128] = "";
-  for (PetscInt a = 0; a < count; a++) {
+  for (PetscInt a = 0; a < PetscMin(count, 3); a++) {
     const size_t used = strlen(text);
     snprintf(text + used, sizeof(text) - used, "%s%.10g", a ? ", " : "", values[a]);
   }

@@ -293,8 +293,8 @@ static inline __attribute__((always_inline)) void AddLine(const Fold *fold, cons
 /* The one or two owned nodes that an entry of a fold stands for. */
 static int Unfold(const Fold *fold, PetscInt i, size_t nodes[2])
 {
-  nodes[0] = (size_t)(fold->first + i);
-  nodes[1] = (size_t)(fold->mirror - fold->first - i);
+  nodes[0] = (size_t)fold->first + i;
+  nodes[1] = (size_t)fold->mirror - fold->first - i;
   return i >= fold->paired[0] && i < fold->paired[1] ? 2 : 1;
 }
 

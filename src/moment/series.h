@@ -25,7 +25,7 @@ static inline size_t FsSeriesSize(const FsSeries *series)
 
 static inline size_t FsSeriesPlace(const FsSeries *series, PetscInt x, PetscInt y, PetscInt z)
 {
-  return (size_t)((z * series->side + y) * series->side + x);
+  return ((size_t)z * series->side + y) * series->side + x;
 }
 
 /* The highest power on an axis when `spare` orders are left. */

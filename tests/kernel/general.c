@@ -179,7 +179,8 @@ static PetscErrorCode Quadrature(Fixture *f, const Kernel *kernel)
   PetscCall(VecGetArray(f->exact, &exact));
   for (PetscInt i = 0; i < count; i++) {
     Shell shell = {kernel, 0};
-    for (int a = 0; a < kernel->dim; a++) shell.r = hypot(shell.r, PetscRealPart(*x++) - CENTER[a]);
+    for (int a = 0; a < PetscMin(kernel->dim, 3); a++)
+      shell.r = hypot(shell.r, PetscRealPart(*x++) - CENTER[a]);
     double *value = &known[lround(PetscSqr(shell.r / f->grid.spacing[0]))];
     const double ends[] = {0, pow(kernel->edge, 0.2), pow(PetscMax(shell.r, kernel->edge), 0.2),
                            pow(shell.r + kernel->edge + 9 * WIDTH, 0.2)};
@@ -269,6 +270,25 @@ static PetscErrorCode ExtremeExponents(Fixture *f)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Differential(PetscReal k, PetscReal *value, PETSC_UNUSED void *context)
+{
+  *value = k * k + 1;
+  return PETSC_SUCCESS;
+}
+
+/* A symbol that grows has no profile. This one is undone by Yukawa's kernel. */
+static PetscErrorCode GrowingSymbol(Fixture *f)
+{
+  PetscFunctionBegin;
+  PetscCall(MatFreeSpaceSetUserKernel(f->A, Differential, NULL, NULL));
+  PetscCall(MatMult(f->A, f->rho, f->exact));
+  PetscCall(CheckWarning(f->A, NULL, "the symbol k^2 + 1"));
+  PetscCall(FixtureSetKernel(f, &(TestKernel){.name = "yukawa", .screening = 1}));
+  PetscCall(MatMult(f->A, f->exact, f->phi));
+  PetscCall(CheckClose(f->phi, f->rho, 1e-12, "the symbol k^2 + 1"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
@@ -283,6 +303,7 @@ static PetscErrorCode Tests(void)
     PetscCall((kernel.built_in.name ? AgainstBuiltIn : AgainstQuadrature)(&f, &kernel));
   }
   PetscCall(ExtremeExponents(&f));
+  PetscCall(GrowingSymbol(&f));
   PetscCall(FixtureDestroy(&f));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

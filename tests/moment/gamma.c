@@ -29,7 +29,7 @@ static PetscReal MomentError(const Gaussian *g, PetscInt dim, const PetscScalar 
   for (int i = 0; i < (dim == 1 ? SIDE : dim == 2 ? SIDE * SIDE : SIDE * SIDE * SIDE); i++) {
     const int alpha[3] = {i % SIDE, i / SIDE % SIDE, i / SIDE / SIDE};
     PetscReal exact = alpha[0] + alpha[1] + alpha[2] <= ORDER ? g->amplitude : 0;
-    for (int a = 0; a < dim; a++) exact *= AxisMoment(g, a, alpha[a]);
+    for (int a = 0; a < PetscMin(dim, 3); a++) exact *= AxisMoment(g, a, alpha[a]);
     error += fabs(PetscRealPart(P[i * DOF + 1]) - exact) / (1 + fabs(exact));
   }
   return error;
