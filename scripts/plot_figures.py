@@ -120,10 +120,10 @@ def cost(by_size: list[Row], by_order: list[Row]) -> Figure:
                         "s-" if method == "ktm" else "o-", markersize=4, color=colour,
                         label=method + suffix)
         axes.set_xlabel("relative error")
-        axes.legend(fontsize=9)
         label_times(axes)
     left.set_ylabel("product (µs)")
     left.set_title("2D coulomb: the cheapest grid and order", fontsize=10)
+    right.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=9, frameon=False)
     right.set_ylabel("product (ms)")
     right.set_title(f"{by_order[0].dim}D poisson, {by_order[0].size} nodes a side: by order",
                     fontsize=10)
