@@ -6,25 +6,24 @@
    σ. The kernel is the operator's response to a point mass, so any kernel costs one product. */
 #include "nls/nlsimpl.h"
 
+enum { MOST_RUNGS = 48 };
+
 typedef struct {
   PetscInt dim, rungs[3];
-  PetscReal narrowest[3], ratio[3];
+  PetscReal width[3][MOST_RUNGS];
 } Ladder;
 
+/* From under a cell to a quarter of the box. */
 static Ladder CreateLadder(const FsGrid *grid)
 {
-  Ladder ladder = {.dim = grid->dim, .rungs = {1, 1, 1}};
+  Ladder ladder = {.dim = grid->dim, .rungs = {1, 1, 1}, .width = {{1}, {1}, {1}}};
   for (PetscInt a = 0; a < grid->dim; a++) {
-    ladder.rungs[a] = grid->dim == 3 ? 20 : 48;
-    ladder.narrowest[a] = 0.75 * grid->spacing[a];
-    ladder.ratio[a] = pow(PetscMax(grid->size[a] / 3.0, 1.5), 1.0 / (ladder.rungs[a] - 1));
+    const PetscReal span = PetscMax(grid->size[a] / 3.0, 1.5);
+    const PetscInt rungs = ladder.rungs[a] = grid->dim == 3 ? 20 : MOST_RUNGS;
+    for (PetscInt rung = 0; rung < rungs; rung++)
+      ladder.width[a][rung] = 0.75 * grid->spacing[a] * pow(span, rung / (rungs - 1.0));
   }
   return ladder;
-}
-
-static PetscReal Width(const Ladder *ladder, PetscInt axis, PetscInt rung)
-{
-  return ladder->narrowest[axis] * pow(ladder->ratio[axis], (PetscReal)rung);
 }
 
 static PetscInt TableSize(const Ladder *ladder)
@@ -48,7 +47,7 @@ static void SampleWeights(const FsGrid *grid, const Ladder *ladder, PetscInt axi
 {
   const PetscInt start = grid->owned.start[axis], count = grid->owned.count[axis];
   for (PetscInt rung = 0; rung < ladder->rungs[axis]; rung++, weights += count) {
-    const PetscReal width = axis < grid->dim ? Width(ladder, axis, rung) : 1;
+    const PetscReal width = ladder->width[axis][rung];
     PetscReal total = 0;
     for (PetscInt i = -start; i < grid->size[axis] - start; i++) {
       const PetscReal exponent = PetscSqr((FsNLSCoordinate(grid, axis, i) - center) / width);
@@ -124,6 +123,16 @@ static PetscErrorCode AddNonlocal(NLS nls, const Ladder *ladder, PetscReal table
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void AddKinetic(const Ladder *ladder, PetscReal factor, PetscReal table[])
+{
+  for (PetscInt entry = 0; entry < TableSize(ladder); entry++) {
+    PetscInt rung[3];
+    FindRungs(ladder, entry, rung);
+    for (PetscInt a = 0; a < ladder->dim; a++)
+      table[entry] += 0.25 * factor / PetscSqr(ladder->width[a][rung[a]]);
+  }
+}
+
 /* Without `attraction`, leaves out the terms that may attract. */
 static PetscErrorCode Tabulate(NLS nls, const Ladder *ladder, const PetscReal center[3],
                                PetscBool attraction, PetscReal table[])
@@ -142,13 +151,10 @@ static PetscErrorCode Tabulate(NLS nls, const Ladder *ladder, const PetscReal ce
     PetscInt rung[3];
     PetscReal peak = 1; /* of the density */
     FindRungs(ladder, entry, rung);
-    for (PetscInt a = 0; a < ladder->dim; a++) {
-      const PetscReal width = Width(ladder, a, rung[a]);
-      table[entry] += 0.25 / (width * width);
-      peak /= sqrt(PETSC_PI) * width;
-    }
+    for (PetscInt a = 0; a < ladder->dim; a++) peak /= sqrt(PETSC_PI) * ladder->width[a][rung[a]];
     table[entry] += peak * (quartic + quintic * sqrt(peak));
   }
+  AddKinetic(ladder, 1, table);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -190,6 +196,18 @@ static PetscInt BestEntry(const Ladder *ladder, const PetscReal table[])
   return PetscMax(best, 0);
 }
 
+/* A droplet may exist that binds too weakly for any Gaussian to be a minimum. With less kinetic
+   energy one is, and from there the descent finds the droplet or the gas. */
+static PetscInt FindDroplet(const Ladder *ladder, PetscReal table[], PetscInt gas)
+{
+  for (int halvings = 1; halvings <= 5; halvings++) {
+    AddKinetic(ladder, -ldexp(1, -halvings), table);
+    const PetscInt best = BestEntry(ladder, table);
+    if (Classify(ladder, best) == BOUND) return best;
+  }
+  return gas;
+}
+
 static PetscErrorCode Sample(NLS nls, const Ladder *ladder, const PetscReal center[3],
                              PetscInt entry)
 {
@@ -200,7 +218,7 @@ static PetscErrorCode Sample(NLS nls, const Ladder *ladder, const PetscReal cent
   FindRungs(ladder, entry, rung);
   PetscCall(PetscMalloc3(count[0], &factor[0], count[1], &factor[1], count[2], &factor[2]));
   for (PetscInt a = 0; a < 3; a++) {
-    const PetscReal width = a < ladder->dim ? Width(ladder, a, rung[a]) : 1;
+    const PetscReal width = ladder->width[a][rung[a]];
     for (PetscInt i = 0; i < count[a]; i++) {
       const PetscReal x = (FsNLSCoordinate(&nls->grid, a, i) - center[a]) / width;
       factor[a][i] = fabs(x) < 9 ? exp(-0.5 * x * x) : 0; /* denormal tails would be slow */
@@ -226,6 +244,8 @@ PetscErrorCode FsNLSBestGaussian(NLS nls, const PetscReal center[3])
   if (Classify(&ladder, best) == ONE_CELL) {
     PetscCall(Tabulate(nls, &ladder, center, PETSC_FALSE, table));
     best = BestEntry(&ladder, table);
+  } else if (Classify(&ladder, best) == FILLS_BOX) {
+    best = FindDroplet(&ladder, table, best);
   }
   PetscCall(PetscFree(table));
   PetscCall(Sample(nls, &ladder, center, best));

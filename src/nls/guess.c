@@ -52,11 +52,11 @@ static PetscErrorCode EvaluateThermal(NLS nls, PetscReal least, PetscReal temper
   return FsNLSEvaluate(nls);
 }
 
-static PetscErrorCode GuessInPotential(NLS nls)
+static PetscErrorCode GuessInPotential(NLS nls, PetscReal center[3])
 {
   PetscFunctionBegin;
   const FsNLSState *state = &nls->state;
-  PetscReal least = 0, center[3];
+  PetscReal least = 0;
   PetscCall(FindLowestNode(nls, &least, center));
   PetscCall(FsNLSBestGaussian(nls, center));
   PetscCall(FsNLSEvaluate(nls));
@@ -82,18 +82,34 @@ static PetscErrorCode GuessInPotential(NLS nls)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Keeps the guess in hand or a droplet along tilted dipoles, whichever is better. With no trap the
+   droplet always is, since the other would spread over the box. */
+static PetscErrorCode TryTilted(NLS nls, const PetscReal center[3])
+{
+  PetscFunctionBegin;
+  FsNLSState *state = &nls->state;
+  PetscReal *plain = nls->work[2];
+  PetscBool found;
+  if (nls->grid.dim < 3 || nls->lhy <= 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FsNLSEvaluate(nls));
+  const PetscReal rival = state->integrals.trap_squared > 0 ? state->energy : INFINITY;
+  PetscCall(PetscArraycpy(plain, state->psi, nls->nodes));
+  PetscCall(FsNLSTiltedGaussian(nls, center, &found));
+  if (found) PetscCall(FsNLSEvaluate(nls));
+  if (found && !(state->energy < rival)) PetscCall(PetscArraycpy(state->psi, plain, nls->nodes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Collective. Sets the state's ψ, not normalised. */
 PetscErrorCode FsNLSGuess(NLS nls)
 {
   PetscFunctionBegin;
+  PetscReal center[3];
   PetscCall(PetscLogEventBegin(fs_nls_events.guess, nls, 0, 0, 0));
-  if (nls->potential) {
-    PetscCall(GuessInPotential(nls));
-  } else {
-    PetscReal center[3];
-    FindTrapCenter(nls, center);
-    PetscCall(FsNLSBestGaussian(nls, center));
-  }
+  FindTrapCenter(nls, center);
+  if (nls->potential) PetscCall(GuessInPotential(nls, center));
+  else PetscCall(FsNLSBestGaussian(nls, center));
+  PetscCall(TryTilted(nls, center));
   PetscCall(PetscLogEventEnd(fs_nls_events.guess, nls, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -105,6 +105,8 @@ struct _p_NLS {
   PetscInt iterations;
   PetscInt last_progress; /* the last iteration to lower one of the next two */
   PetscReal least_norm, least_energy;
+  PetscBool creeping; /* the solver was stopped, for the state to be moved by `offset` */
+  PetscReal offset[3];
   FsWarnings warnings;
 
   FsGrid grid;
@@ -258,11 +260,16 @@ PetscErrorCode FsNLSHessian(NLS nls, FsNLSSector sector, const PetscReal in[], P
 void FsNLSSetPreconditioner(NLS nls, FsNLSSector sector, PetscReal shift, FsNLSPreconditioner *pc);
 PetscErrorCode FsNLSPrecondition(NLS nls, const FsNLSPreconditioner *pc, const PetscReal in[],
                                  PetscReal out[]);
-PetscErrorCode FsNLSCreateConstraints(NLS nls, FsNLSConstraints *constraints);
 
-/* guess.c, gaussian.c, stability.c, solve.c */
+/* translation.c */
+PetscErrorCode FsNLSCreateConstraints(NLS nls, FsNLSConstraints *constraints);
+PetscErrorCode FsNLSFindOffset(NLS nls, PetscReal offset[3], PetscBool *any);
+PetscErrorCode FsNLSTranslate(NLS nls, const PetscReal offset[3]);
+
+/* guess.c, gaussian.c, tilted.c, stability.c, solve.c */
 PetscErrorCode FsNLSGuess(NLS nls);
 PetscErrorCode FsNLSBestGaussian(NLS nls, const PetscReal center[3]);
+PetscErrorCode FsNLSTiltedGaussian(NLS nls, const PetscReal center[3], PetscBool *found);
 PetscErrorCode FsNLSLeaveSaddle(NLS nls, PetscBool *left);
 PetscErrorCode FsNLSFinishIteration(NLS nls);
 

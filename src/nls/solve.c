@@ -2,7 +2,7 @@
    decides when they stop, and whether what they found is a ground state. */
 #include "nls/nlsimpl.h"
 
-enum { MOST_RESTARTS = 12, COLLAPSE_INTERVAL = 16 };
+enum { MOST_RESTARTS = 12, LOOK_INTERVAL = 16 };
 
 /* Iterations without a new lowest residual or energy that count as a stall. */
 static PetscInt Patience(NLS nls)
@@ -41,6 +41,17 @@ static NLSConvergedReason Judge(NLS nls)
                                                               : NLS_CONVERGED_ITERATING;
 }
 
+/* A solve that is slow, with a state that reaches the faces, may be following a creep. */
+static PetscErrorCode InterruptCreep(NLS nls, const FsResolution *found)
+{
+  PetscFunctionBegin;
+  const PetscInt slow = (nls->solver->solve == FsNLSSolve_PCG ? 6 : 1) * LOOK_INTERVAL;
+  if (found->face > 1e-6 && (nls->iterations == slow || nls->iterations == 4 * slow))
+    PetscCall(FsNLSFindOffset(nls, nls->offset, &nls->creeping));
+  if (nls->creeping) nls->reason = NLS_DIVERGED_STALLED;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Collective. Counts an iteration, monitors it and sets the reason. */
 PetscErrorCode FsNLSFinishIteration(NLS nls)
 {
@@ -49,13 +60,14 @@ PetscErrorCode FsNLSFinishIteration(NLS nls)
   nls->iterations++;
   PetscCall(Monitor(nls));
   nls->reason = Judge(nls);
-  if (nls->reason || nls->iterations % COLLAPSE_INTERVAL) PetscFunctionReturn(PETSC_SUCCESS);
+  if (nls->reason || nls->iterations % LOOK_INTERVAL) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FsNLSIsConvex(nls, &convex));
   if (convex) PetscFunctionReturn(PETSC_SUCCESS);
   FsResolution found;
   PetscCall(FsNLSMeasure(nls, FS_FIELD_REAL, nls->state.psi, &found));
   PetscCall(FsNLSHasCollapsed(nls, &found, &collapsed));
   if (collapsed) nls->reason = NLS_DIVERGED_COLLAPSE;
+  else PetscCall(InterruptCreep(nls, &found));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -122,11 +134,15 @@ static PetscErrorCode Start(NLS nls, Vec psi)
 static PetscErrorCode FindStationaryState(NLS nls, PetscBool first)
 {
   PetscFunctionBegin;
-  PetscCall(FsNLSEvaluate(nls));
-  if (first) PetscCall(Monitor(nls));
-  nls->least_norm = nls->least_energy = INFINITY;
-  nls->reason = Judge(nls);
-  if (!nls->reason) PetscCall(nls->solver->solve(nls));
+  do {
+    nls->creeping = PETSC_FALSE;
+    PetscCall(FsNLSEvaluate(nls));
+    if (first && !nls->iterations) PetscCall(Monitor(nls));
+    nls->least_norm = nls->least_energy = INFINITY;
+    nls->reason = Judge(nls);
+    if (!nls->reason) PetscCall(nls->solver->solve(nls));
+    if (nls->creeping) PetscCall(FsNLSTranslate(nls, nls->offset));
+  } while (nls->creeping);
   if (!nls->reason) nls->reason = NLS_DIVERGED_INNER;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
