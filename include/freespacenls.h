@@ -152,8 +152,8 @@ FREESPACE_EXTERN PetscErrorCode TSSplitStepSetOrder(TS ts, PetscInt order);
 FREESPACE_EXTERN PetscErrorCode TSSplitStepGetOrder(TS ts, PetscInt *order);
 
 /* Collective. Finds the `count` lowest Bogoliubov–de Gennes frequencies of the ground state ψ, each
-   as often as it is degenerate. The phase mode is left out, as are translations along axes that V
-   does not depend on. */
+   as often as it is degenerate. The phase mode is left out, as are translations and
+   rotations about the origin that cost no energy. */
 FREESPACE_EXTERN PetscErrorCode NLSSolveModes(NLS nls, Vec psi, PetscInt count);
 FREESPACE_EXTERN PetscErrorCode NLSGetEPS(NLS nls, EPS *eps);
 

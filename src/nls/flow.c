@@ -5,6 +5,8 @@
    and TS shortens one that raises it. */
 #include "nls/nlsimpl.h"
 
+static const PetscReal OWN_RTOL = 1.25e-15;
+
 static PetscErrorCode ComputeFlow(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal time, Vec x, Vec rate,
                                   void *context)
 {
@@ -63,6 +65,22 @@ static PetscErrorCode LengthenStep(NLS nls, TS ts)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A fixed tolerance would leave an adaptive type with a residual of that size. So unless the user
+   has set -nls_ts_rtol, a step may err by a hundredth of its own length. */
+static PetscErrorCode TightenTolerance(NLS nls, TS ts)
+{
+  PetscFunctionBegin;
+  const PetscInt *size = nls->grid.size;
+  const PetscReal volume = FsGridCellVolume(&nls->grid) * size[0] * size[1] * size[2];
+  PetscReal relative, step;
+  PetscCall(TSGetTolerances(ts, NULL, NULL, &relative, NULL));
+  PetscCall(TSGetTimeStep(ts, &step));
+  const PetscReal length = PetscMin(nls->state.norm * step, 0.01);
+  if (relative == OWN_RTOL)
+    PetscCall(TSSetTolerances(ts, 0.01 * length / sqrt(volume), NULL, OWN_RTOL, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode AfterStep(TS ts)
 {
   PetscFunctionBegin;
@@ -78,6 +96,7 @@ static PetscErrorCode AfterStep(TS ts)
   PetscCall(ControlsSteps(ts, &controls));
   if (nls->reason) PetscCall(TSSetConvergedReason(ts, TS_CONVERGED_USER));
   else if (controls) PetscCall(LengthenStep(nls, ts));
+  else PetscCall(TightenTolerance(nls, ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,6 +119,7 @@ static PetscErrorCode CreateFlow(NLS nls)
   PetscCall(MatDestroy(&jacobian));
   PetscCall(TSSetPostEvaluate(ts, AfterStep));
   PetscCall(TSSetTimeStep(ts, FS_NLS_UNSET_STEP));
+  PetscCall(TSSetTolerances(ts, 1e-4, NULL, OWN_RTOL, NULL));
   PetscCall(TSSetMaxSteps(ts, FS_NLS_MANY));
   PetscCall(TSSetMaxSNESFailures(ts, FS_NLS_MANY));
   PetscCall(TSSetMaxStepRejections(ts, 40));
@@ -132,6 +152,7 @@ PetscErrorCode FsNLSSolve_TS(NLS nls)
   if (due) PetscCall(TSSetFromOptions(ts));
   PetscCall(TSGetTimeStep(ts, &given));
   if (given == FS_NLS_UNSET_STEP) PetscCall(TSSetTimeStep(ts, 1 / FsNLSFirstShift(nls)));
+  PetscCall(TightenTolerance(nls, ts));
   PetscCall(TSSetTime(ts, 0));
   PetscCall(TSSetStepNumber(ts, 0));
   PetscCall(FsNLSAccept(nls));

@@ -119,15 +119,14 @@ static PetscErrorCode PCApply_Tangent(PC pc, Vec x, Vec y)
   return FsNLSShellApply(pc, ApplyPreconditioner, x, y);
 }
 
-/* Conjugate gradients, which stop where the energy curves downwards. Their natural norm does not
-   see the radial part of the residual. */
+/* Conjugate gradients, which stop where the energy curves downwards. The preconditioned norm does
+ * not see the radial part of the residual. */
 PetscErrorCode FsNLSConfigureNewton(NLS nls, SNES snes)
 {
   PetscFunctionBegin;
   KSP ksp;
   PetscCall(SNESGetKSP(snes, &ksp));
   PetscCall(KSPSetType(ksp, KSPCG));
-  PetscCall(KSPSetNormType(ksp, KSP_NORM_NATURAL));
   PetscCall(KSPSetTolerances(ksp, 1e-2, PETSC_DEFAULT, PETSC_DEFAULT, 2000));
   PetscCall(FsNLSSetShellPC(nls, ksp, PCApply_Tangent));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -54,3 +54,48 @@ PetscErrorCode FsNLSPrecondition(NLS nls, const FsNLSPreconditioner *pc, const P
   FsNLSPointwise(nls, pc->weight, out, out);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+/* Curvature within the error of the state, as along a ring of minima, counts as none. */
+PetscReal FsNLSFlatCurvature(NLS nls)
+{
+  return 1e-6 * nls->state.alpha + 10 * nls->state.norm;
+}
+
+/* Collective. Solves (L + shift) x = r within the constraints, by conjugate gradients, and leaves
+   the residual in r. If they meet a direction of negative curvature, x is that direction: KSP would
+   not give it out. */
+PetscErrorCode FsNLSSolveHessian(NLS nls, const FsNLSSystem *system, PetscReal r[], PetscReal x[],
+                                 PetscBool *indefinite)
+{
+  PetscFunctionBegin;
+  enum { FIELDS = 3, MOST_ITERATIONS = 1000 };
+  const FsNLSConstraints *constraints = system->constraints;
+  PetscReal *fields[FIELDS], first = 0, previous = 0;
+  PetscCall(FsNLSAllocate(nls, FIELDS, fields));
+  PetscReal *p = fields[0], *image = fields[1];
+  FsNLSPreconditioner pc = {.weight = fields[2]};
+  FsNLSSetPreconditioner(nls, system->sector, 0, &pc);
+  PetscCall(PetscArrayzero(x, nls->nodes));
+  *indefinite = PETSC_FALSE;
+  for (PetscInt it = 0; it < MOST_ITERATIONS; it++) {
+    PetscReal r_z, curvature;
+    PetscCall(FsNLSProject(nls, constraints->count, constraints->field, r));
+    PetscCall(FsNLSPrecondition(nls, &pc, r, image));
+    PetscCall(FsNLSDot(nls, r, image, &r_z));
+    if (it == 0) first = r_z;
+    if (!(r_z > PetscSqr(system->reduction) * first)) break;
+    FsNLSCombine(nls, 1, image, it ? r_z / previous : 0, p, p);
+    previous = r_z;
+    PetscCall(FsNLSProject(nls, constraints->count, constraints->field, p));
+    PetscCall(FsNLSHessian(nls, system->sector, p, image));
+    FsNLSCombine(nls, 1, image, system->shift, p, image);
+    PetscCall(FsNLSDot(nls, p, image, &curvature));
+    *indefinite = (PetscBool)(curvature < 0);
+    if (*indefinite) break;
+    FsNLSCombine(nls, 1, x, r_z / curvature, p, x);
+    FsNLSCombine(nls, 1, r, -r_z / curvature, image, r);
+  }
+  if (*indefinite) PetscCall(PetscArraycpy(x, p, nls->nodes));
+  PetscCall(FsNLSFree(FIELDS, fields));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

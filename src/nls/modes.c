@@ -1,90 +1,12 @@
-/* Bogoliubov–de Gennes modes. With f = u + v and g = u − v they solve L₊f = ωg and L₋g = ωf, or
-
-     [ 0 −1 ] [f]       [L₊  0 ] [f]
-     [−1  0 ] [g] = θ   [0   L₋] [g],   θ = −1/ω.
-
-   At a minimum of the energy the matrix on the right is positive definite, once f is held
-   orthogonal to the constraints and g to ψ; that removes the modes of zero frequency. So the lowest
-   frequencies are the lowest θ of a definite pencil. SLEPc's LOBPCG needs no exact inner solve,
-   and being a block method it finds each as often as it is degenerate.
-
-   On each rank a vector holds f and then g. */
-#include "nls/nlsimpl.h"
+/* NLSSolveModes(): the EPS for the mode problem, and its results. */
+#include "nls/modes.h"
 
 /* Vectors in LOBPCG's block beyond those wanted, for when the last lies in a cluster. */
 enum { SPARE_VECTORS = 3 };
 
-struct FsNLSModes {
-  EPS eps;
-  FsNLSConstraints constraints;
-  FsNLSPreconditioner pc[2]; /* for f and g */
-  PetscReal *projected;
-  PetscReal *coupling; /* L₊ψ */
-  PetscInt count;      /* found */
-};
-
-static const FsNLSSector SECTORS[2] = {FS_NLS_AMPLITUDE, FS_NLS_PHASE};
-
-/* Block 0 is f, and block 1 is g. */
-static PetscErrorCode Constrain(NLS nls, int block, PetscReal field[])
-{
-  const FsNLSConstraints *constraints = &nls->modes->constraints;
-  return FsNLSProject(nls, block ? 1 : constraints->count, constraints->field, field);
-}
-
-static PetscErrorCode ApplySwap(NLS nls, const PetscReal in[], PetscReal out[])
-{
-  PetscFunctionBegin;
-  for (int block = 0; block < 2; block++) {
-    const PetscReal *other = in + (1 - block) * nls->nodes;
-    FsNLSCombine(nls, -1, other, 0, other, out + block * nls->nodes);
-    PetscCall(Constrain(nls, 0, out + block * nls->nodes));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Π L Π + alpha (1 − Π), or its approximate inverse. */
-static PetscErrorCode ApplyBlocks(NLS nls, PetscBool inverse, const PetscReal in[], PetscReal out[])
-{
-  PetscFunctionBegin;
-  PetscReal *projected = nls->modes->projected;
-  const PetscReal rest = inverse ? 1 / nls->state.alpha : nls->state.alpha;
-  for (int block = 0; block < 2; block++, in += nls->nodes, out += nls->nodes) {
-    PetscCall(PetscArraycpy(projected, in, nls->nodes));
-    PetscCall(Constrain(nls, block, projected));
-    if (inverse) PetscCall(FsNLSPrecondition(nls, &nls->modes->pc[block], projected, out));
-    else PetscCall(FsNLSHessian(nls, SECTORS[block], projected, out));
-    PetscCall(Constrain(nls, block, out));
-    FS_NODE_LOOP(nls, )
-    for (size_t i = 0; i < nls->nodes; i++) out[i] += rest * (in[i] - projected[i]);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ApplyEnergy(NLS nls, const PetscReal in[], PetscReal out[])
-{
-  return ApplyBlocks(nls, PETSC_FALSE, in, out);
-}
-
-static PetscErrorCode ApplyInverse(NLS nls, const PetscReal in[], PetscReal out[])
-{
-  return ApplyBlocks(nls, PETSC_TRUE, in, out);
-}
-
-static PetscErrorCode MatMult_Swap(Mat swap, Vec x, Vec y)
-{
-  return FsNLSShellMult(swap, ApplySwap, x, y);
-}
-
-static PetscErrorCode MatMult_Energy(Mat energy, Vec x, Vec y)
-{
-  return FsNLSShellMult(energy, ApplyEnergy, x, y);
-}
-
-static PetscErrorCode PCApply_Energy(PC pc, Vec x, Vec y)
-{
-  return FsNLSShellApply(pc, ApplyInverse, x, y);
-}
+/* LOBPCG breaks down when its three blocks come near to spanning the grid. A grid of at most so
+   many nodes then gets LAPACK instead. */
+enum { DENSE_NODES = 512 };
 
 static PetscErrorCode CreateModes(NLS nls)
 {
@@ -92,7 +14,6 @@ static PetscErrorCode CreateModes(NLS nls)
   EPS eps;
   ST st;
   KSP ksp;
-  PetscBool chosen;
   PetscCall(FsNLSRequireDM(nls));
   PetscCall(PetscNew(&nls->modes));
   PetscCall(EPSCreate(FsNLSComm(nls), &eps));
@@ -105,27 +26,7 @@ static PetscErrorCode CreateModes(NLS nls)
   PetscCall(EPSGetST(eps, &st));
   PetscCall(STSetMatMode(st, ST_MATMODE_SHELL));
   PetscCall(STGetKSP(st, &ksp));
-  PetscCall(FsNLSSetShellPC(nls, ksp, PCApply_Energy));
-  /* A solver that the options choose should not inherit the settings for LOBPCG. */
-  PetscCall(PetscOptionsHasName(((PetscObject)eps)->options, ((PetscObject)eps)->prefix,
-                                "-eps_type", &chosen));
-  if (chosen && nls->from_options) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(EPSSetType(eps, EPSLOBPCG));
-  PetscCall(EPSLOBPCGSetRestart(eps, 1));
-  PetscCall(KSPSetType(ksp, KSPCG));
-  PetscCall(KSPSetTolerances(ksp, 0.05, PETSC_DEFAULT, PETSC_DEFAULT, 4));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode FreeFields(FsNLSModes *modes)
-{
-  PetscFunctionBegin;
-  PetscCall(FsNLSFree(modes->constraints.count, modes->constraints.field));
-  PetscCall(FsFree(&modes->pc[0].weight));
-  PetscCall(FsFree(&modes->pc[1].weight));
-  PetscCall(FsFree(&modes->projected));
-  PetscCall(FsFree(&modes->coupling));
-  modes->constraints.count = modes->count = 0;
+  PetscCall(FsNLSSetShellPC(nls, ksp, FsNLSPencilPrecondition));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -134,7 +35,7 @@ PetscErrorCode FsNLSModesDestroy(NLS nls)
   PetscFunctionBegin;
   if (!nls->modes) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(EPSDestroy(&nls->modes->eps));
-  PetscCall(FreeFields(nls->modes));
+  PetscCall(FsNLSPencilFree(nls->modes));
   PetscCall(PetscFree(nls->modes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -147,51 +48,62 @@ PetscErrorCode NLSGetEPS(NLS nls, EPS *eps)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Linearize(NLS nls, Vec psi)
+static double CountNodes(const FsGrid *grid)
+{
+  return (double)grid->size[0] * grid->size[1] * grid->size[2];
+}
+
+static double MostByBlocks(const FsGrid *grid)
+{
+  return floor(CountNodes(grid) / 8) - SPARE_VECTORS;
+}
+
+static PetscErrorCode HasOption(NLS nls, const char name[], PetscBool *has)
+{
+  const PetscObject eps = (PetscObject)nls->modes->eps;
+  *has = PETSC_FALSE;
+  return nls->from_options ? PetscOptionsHasName(eps->options, eps->prefix, name, has)
+                           : PETSC_SUCCESS;
+}
+
+/* Unless the caller or the options have chosen a solver. */
+static PetscErrorCode ChooseSolver(NLS nls, PetscBool dense)
 {
   PetscFunctionBegin;
-  FsNLSModes *modes = nls->modes;
-  const FsNLSState *state = &nls->state;
-  PetscCall(FreeFields(modes));
-  PetscCall(FsNLSReadModulus(nls, psi, state->psi));
-  PetscCall(FsNLSEvaluate(nls));
-  PetscCheck(state->norm <= PetscMax(10 * nls->tol, 1e-4 * state->alpha), FsNLSComm(nls),
-             PETSC_ERR_ARG_WRONG,
-             "Modes need a ground state, but this wave function has a residual of %.1e; call "
-             "NLSSolve() first",
-             state->norm);
-  PetscCall(FsNLSCreateConstraints(nls, &modes->constraints));
-  for (int block = 0; block < 2; block++) {
-    PetscCall(FsAllocate(nls->nodes, &modes->pc[block].weight));
-    FsNLSSetPreconditioner(nls, SECTORS[block], 0, &modes->pc[block]);
-  }
-  PetscCall(FsAllocate(nls->nodes, &modes->projected));
-  PetscCall(FsAllocate(nls->nodes, &modes->coupling));
-  PetscCall(FsNLSHessian(nls, FS_NLS_AMPLITUDE, state->psi, modes->coupling));
+  EPS eps = nls->modes->eps;
+  EPSType type;
+  ST st;
+  KSP ksp;
+  KSPType inner;
+  PetscBool chosen;
+  PetscCall(EPSGetType(eps, &type));
+  PetscCall(HasOption(nls, "-eps_type", &chosen));
+  if (chosen || (type && !nls->modes->own_type)) PetscFunctionReturn(PETSC_SUCCESS);
+  nls->modes->own_type = PETSC_TRUE;
+  PetscCall(EPSGetST(eps, &st));
+  PetscCall(EPSSetType(eps, dense ? EPSLAPACK : EPSLOBPCG));
+  PetscCall(STSetType(st, dense ? STSHIFT : STPRECOND));
+  PetscCall(STSetTransform(st, PETSC_FALSE));
+  PetscCall(EPSLOBPCGSetRestart(eps, 1));
+  PetscCall(STGetKSP(st, &ksp));
+  PetscCall(KSPGetType(ksp, &inner));
+  if (inner) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPSetType(ksp, KSPCG));
+  PetscCall(KSPSetTolerances(ksp, 0.05, PETSC_DEFAULT, PETSC_DEFAULT, 4));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Smooth noise within the cloud, with f = g as for a positive frequency. */
-static PetscErrorCode SetStart(NLS nls, Mat energy, PetscInt count)
+/* The scale makes the tolerance independent of the units. */
+static PetscErrorCode CreateMatrix(NLS nls, PetscErrorCode (*mult)(Mat, Vec, Vec), PetscBool dense,
+                                   Mat *matrix)
 {
   PetscFunctionBegin;
-  PetscReal *noise = nls->modes->projected;
-  Vec model, *start;
-  PetscCall(MatCreateVecs(energy, &model, NULL));
-  PetscCall(VecDuplicateVecs(model, count, &start));
-  for (PetscInt j = 0; j < count; j++) {
-    PetscScalar *array;
-    FsNLSNoise(nls, j, noise);
-    for (int pass = 0; pass < 3; pass++)
-      PetscCall(FsNLSPrecondition(nls, &nls->modes->pc[1], noise, noise));
-    PetscCall(Constrain(nls, 0, noise));
-    PetscCall(VecGetArrayWrite(start[j], &array));
-    for (size_t i = 0; i < nls->nodes; i++) array[i] = array[nls->nodes + i] = noise[i];
-    PetscCall(VecRestoreArrayWrite(start[j], &array));
-  }
-  PetscCall(EPSSetInitialSpace(nls->modes->eps, count, start));
-  PetscCall(VecDestroyVecs(count, &start));
-  PetscCall(VecDestroy(&model));
+  Mat shell;
+  PetscCall(FsNLSCreateShell(nls, 2, mult, &shell));
+  PetscCall(MatScale(shell, 1 / nls->state.alpha));
+  *matrix = shell;
+  if (dense) PetscCall(MatComputeOperator(shell, MATAIJ, matrix));
+  if (dense) PetscCall(MatDestroy(&shell));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -200,25 +112,23 @@ static PetscErrorCode SetProblem(NLS nls, PetscInt count)
   PetscFunctionBegin;
   EPS eps = nls->modes->eps;
   const PetscInt block = count + SPARE_VECTORS;
+  const PetscBool dense = (PetscBool)(count > MostByBlocks(&nls->grid));
   Mat swap, energy;
   ST st;
   PetscBool due, chosen;
-  PetscCall(FsNLSCreateShell(nls, 2, MatMult_Swap, &swap));
-  PetscCall(FsNLSCreateShell(nls, 2, MatMult_Energy, &energy));
-  /* This makes the tolerance independent of the units. */
-  PetscCall(MatScale(swap, 1 / nls->state.alpha));
-  PetscCall(MatScale(energy, 1 / nls->state.alpha));
+  PetscCall(CreateMatrix(nls, FsNLSPencilSwap, dense, &swap));
+  PetscCall(CreateMatrix(nls, FsNLSPencilEnergy, dense, &energy));
   PetscCall(EPSReset(eps));
+  PetscCall(ChooseSolver(nls, dense));
   PetscCall(EPSSetOperators(eps, swap, energy));
   PetscCall(EPSGetST(eps, &st));
   PetscCall(STSetPreconditionerMat(st, energy));
-  PetscCall(EPSSetDimensions(eps, count, PETSC_DEFAULT, PETSC_DEFAULT));
+  PetscCall(EPSSetDimensions(eps, count, PETSC_DECIDE, PETSC_DECIDE));
   PetscCall(FsNLSTakeOptions(nls, (PetscObject)eps, &due));
   if (due) PetscCall(EPSSetFromOptions(eps));
-  PetscCall(PetscOptionsHasName(((PetscObject)eps)->options, ((PetscObject)eps)->prefix,
-                                "-eps_lobpcg_blocksize", &chosen));
+  PetscCall(HasOption(nls, "-eps_lobpcg_blocksize", &chosen));
   if (!chosen) PetscCall(EPSLOBPCGSetBlockSize(eps, block));
-  PetscCall(SetStart(nls, energy, block));
+  if (!dense) PetscCall(FsNLSPencilStart(nls, energy, block));
   PetscCall(MatDestroy(&swap));
   PetscCall(MatDestroy(&energy));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -227,9 +137,8 @@ static PetscErrorCode SetProblem(NLS nls, PetscInt count)
 static PetscErrorCode CheckCount(NLS nls, PetscInt count)
 {
   PetscFunctionBegin;
-  const PetscInt *size = nls->grid.size;
-  /* LOBPCG asks for five unknowns for each vector of its block. */
-  const double most = floor(0.4 * size[0] * size[1] * size[2]) - SPARE_VECTORS;
+  const double nodes = CountNodes(&nls->grid);
+  const double most = nodes <= DENSE_NODES ? floor(nodes / 2) : MostByBlocks(&nls->grid);
   PetscCheck(count >= 1 && count <= most, FsNLSComm(nls), PETSC_ERR_ARG_OUTOFRANGE,
              "The number of modes must lie between 1 and %.0f on this grid, not %" PetscInt_FMT,
              most, count);
@@ -248,7 +157,7 @@ PetscErrorCode NLSSolveModes(NLS nls, Vec psi, PetscInt count)
   PetscCall(NLSSetUp(nls));
   PetscCall(CheckCount(nls, count));
   PetscCall(NLSGetEPS(nls, &eps));
-  PetscCall(Linearize(nls, psi));
+  PetscCall(FsNLSPencilSetUp(nls, psi));
   PetscCall(PetscLogEventBegin(fs_nls_events.modes, nls, psi, 0, 0));
   PetscCall(SetProblem(nls, count));
   PetscCall(EPSSolve(eps));

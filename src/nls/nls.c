@@ -6,7 +6,7 @@ static PetscClassId nls_classid;
 static PetscBool initialized, started_slepc;
 
 /* The most real fields that a ground-state solver holds at once. */
-enum { GROUND_STATE_FIELDS = 16 };
+enum { GROUND_STATE_FIELDS = 20 };
 
 static PetscErrorCode FinalizePackage(void)
 {

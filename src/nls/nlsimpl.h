@@ -58,10 +58,10 @@ typedef struct {
   PetscReal shift;
 } FsNLSPreconditioner;
 
-/* Orthonormal fields: ψ, and xψ for each axis along which ψ can move freely. */
+/* Orthonormal fields: ψ, and one for each translation or rotation that costs no energy. */
 typedef struct {
   PetscInt count;
-  PetscReal *field[4];
+  PetscReal *field[7];
 } FsNLSConstraints;
 
 /* A ground-state solver improves nls->state, and calls FsNLSFinishIteration() after each update,
@@ -256,13 +256,22 @@ PetscErrorCode FsNLSDescend(NLS nls, const PetscReal direction[], PetscReal shor
 
 /* hessian.c */
 typedef enum { FS_NLS_PHASE, FS_NLS_AMPLITUDE } FsNLSSector;
+typedef struct {
+  FsNLSSector sector;
+  const FsNLSConstraints *constraints;
+  PetscReal shift, reduction;
+} FsNLSSystem;
+PetscReal FsNLSFlatCurvature(NLS nls);
+PetscErrorCode FsNLSSolveHessian(NLS nls, const FsNLSSystem *system, PetscReal r[], PetscReal x[],
+                                 PetscBool *indefinite);
 PetscErrorCode FsNLSHessian(NLS nls, FsNLSSector sector, const PetscReal in[], PetscReal out[]);
 void FsNLSSetPreconditioner(NLS nls, FsNLSSector sector, PetscReal shift, FsNLSPreconditioner *pc);
 PetscErrorCode FsNLSPrecondition(NLS nls, const FsNLSPreconditioner *pc, const PetscReal in[],
                                  PetscReal out[]);
 
-/* translation.c */
+/* symmetry.c */
 PetscErrorCode FsNLSCreateConstraints(NLS nls, FsNLSConstraints *constraints);
+PetscErrorCode FsNLSConstrainRotations(NLS nls, FsNLSConstraints *constraints);
 PetscErrorCode FsNLSFindOffset(NLS nls, PetscReal offset[3], PetscBool *any);
 PetscErrorCode FsNLSTranslate(NLS nls, const PetscReal offset[3]);
 

@@ -1,5 +1,4 @@
-/* Whether the box holds a state and the grid resolves it. Energies err by about the square of
-   either ratio. */
+/* Whether the box holds a state and the grid resolves it. */
 #include "nls/nlsimpl.h"
 
 static const PetscReal WARNING_RATIO = 1e-4;

@@ -21,8 +21,7 @@ static PetscErrorCode TestOptions(DM da)
   SNES snes;
   KSP ksp;
   PetscCall(PetscOptionsInsertString(NULL, "-a_nls_type snes -a_nls_tol 1e-8 -a_nls_max_it 50 "
-                                           "-a_mat_freespace_kernel yukawa -a_nls_ksp_type minres "
-                                           "-a_nls_ksp_norm_type preconditioned"));
+                                           "-a_mat_freespace_kernel yukawa -a_nls_ksp_type gmres"));
   PetscCall(NLSCreate(PETSC_COMM_WORLD, &nls));
   PetscCall(NLSSetOptionsPrefix(nls, "a_"));
   PetscCall(NLSSetFromOptions(nls));
@@ -53,7 +52,7 @@ static PetscErrorCode TestOptions(DM da)
   PetscCall(NLSGetGroundStateSNES(nls, &snes));
   PetscCall(SNESGetKSP(snes, &ksp));
   PetscCall(KSPGetType(ksp, &type));
-  PetscCall(CheckTrue(!strcmp(type, KSPMINRES), "options reach the inner solver"));
+  PetscCall(CheckTrue(!strcmp(type, KSPGMRES), "options reach the inner solver"));
   PetscCall(NLSView(nls, NULL));
 
   PetscCall(NLSSetInitialGuessNonzero(nls, PETSC_TRUE));

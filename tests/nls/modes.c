@@ -1,7 +1,7 @@
 /* Bogoliubov modes, against the oscillator, Kohn's theorem and the uniform gas. */
 // test: ranks=1 quick
 // test: ranks=3
-// test: ranks=1 -dipolar
+// test: ranks=1 -large
 #include "problem.h"
 
 static PetscErrorCode Solve(Problem problem, PetscInt count, NLS *nls, Vec *psi)
@@ -76,6 +76,33 @@ static PetscErrorCode TestSoliton(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static double complex Ring(const PetscReal x[3])
+{
+  return 2 * PetscSqr(x[0] * x[0] + x[1] * x[1] - 9) / 36;
+}
+
+/* An attractive gas gathers on one side of a ring, and can go round it at no cost. Its other modes
+   must not depend on where it sits, which the first guess and so the grid decide. */
+static PetscErrorCode TestBrokenRotation(void)
+{
+  PetscFunctionBegin;
+  PetscReal lowest[2];
+  for (int i = 0; i < 2; i++) {
+    NLS nls;
+    Vec psi;
+    PetscCall(CreateProblem(&(Problem){{56 + 4 * i, 56}, {7, 7}, .contact = -2}, &nls, &psi));
+    PetscCall(SetPotential(nls, Ring));
+    PetscCall(NLSSetTolerances(nls, 1e-7, PETSC_DEFAULT));
+    PetscCall(NLSSolve(nls, psi));
+    PetscCall(NLSSolveModes(nls, psi, 1));
+    PetscCall(NLSGetMode(nls, 0, &lowest[i], NULL, NULL));
+    PetscCall(DestroyProblem(&nls, &psi));
+  }
+  PetscCall(CheckTrue(lowest[0] > 0.05 && fabs(lowest[1] - lowest[0]) < 1e-5,
+                      "a free rotation is left out: %g and %g", lowest[0], lowest[1]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A state that starts as ψ + ε(u + v) is e^(−iμt) (ψ − iε(u − v)) a quarter of a period later. A
    potential lowered by μ removes the phase. */
 static PetscReal mu;
@@ -127,9 +154,12 @@ static PetscErrorCode TestShape(void)
   PetscCall(VecRestoreArray(u, &array));
   PetscCall(CheckClose(moving, u, 1e-3, "the breathing mode, a quarter of a period on"));
 
-  PetscCall(NLSSolveModes(nls, psi, 5));
-  PetscCall(NLSGetMode(nls, 1, &u_norm, NULL, NULL));
-  PetscCall(CheckBelow(fabs(u_norm - frequency), 1e-8, "a second solve, for more modes"));
+  for (PetscInt count = 30; count > 0; count -= 25) {
+    PetscReal again;
+    PetscCall(NLSSolveModes(nls, psi, count));
+    PetscCall(NLSGetMode(nls, 1, &again, NULL, NULL));
+    PetscCall(CheckBelow(fabs(again - frequency), 1e-8, "another solve, for more modes"));
+  }
   PetscCall(CheckRefused(NLSGetMode(nls, 5, &frequency, NULL, NULL), "no mode 5"));
   PetscCall(CheckRefused(NLSSolveModes(nls, psi, 0), "number of modes"));
   PetscCall(CheckRefused(NLSSolveModes(nls, v, 2), "need a ground state"));
@@ -143,9 +173,10 @@ static PetscErrorCode TestShape(void)
 static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
-  PetscBool dipolar;
-  PetscCall(PetscOptionsHasName(NULL, NULL, "-dipolar", &dipolar));
-  if (dipolar) {
+  PetscBool large;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-large", &large));
+  if (large) {
+    PetscCall(TestBrokenRotation());
     PetscCall(CheckKohn(
         (Problem){{24, 24, 24}, {5.6, 5.3, 5.9}, {1, 1.1, 0.9}, 20, 10, 5, "dipolar", {1, 0, 2}},
         3));

@@ -83,6 +83,27 @@ static PetscErrorCode TestTiltedWithLHY(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Without a trap the dipoles' direction cannot matter. At the magic angle no Gaussian along the
+   axes binds, and on so small a box the droplet creeps unless it is centred. */
+static PetscErrorCode TestDroplet(void)
+{
+  PetscFunctionBegin;
+  const Problem droplets[2] = {{{32, 32, 32}, {6, 6, 14}, {0}, 200, 400, 500, "dipolar", {0, 0, 1}},
+                               {{42, 42, 42}, {9, 9, 9}, {0}, 200, 400, 500, "dipolar", {1, 1, 1}}};
+  NLSObservables o[2];
+  for (int i = 0; i < 2; i++) {
+    NLS nls;
+    Vec psi;
+    PetscCall(CreateProblem(&droplets[i], &nls, &psi));
+    PetscCall(NLSSetTolerances(nls, PETSC_DEFAULT, 300));
+    PetscCall(SolveAndObserve(nls, psi, "droplet", &o[i]));
+    PetscCall(DestroyProblem(&nls, &psi));
+  }
+  PetscCall(CheckTrue(o[0].energy < -0.1, "a droplet is bound, with energy %g", o[0].energy));
+  PetscCall(CheckBelow(fabs(o[1].energy - o[0].energy), 1e-3, "a tilted one has the same energy"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
@@ -91,6 +112,7 @@ static PetscErrorCode Tests(void)
   for (PetscInt i = 0; i < (PetscInt)PETSC_STATIC_ARRAY_LENGTH(ROWS); i++)
     if (row < 0 || row == i) PetscCall(TestRow(i));
   if (row < 0) PetscCall(TestTiltedWithLHY());
+  if (row < 0) PetscCall(TestDroplet());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

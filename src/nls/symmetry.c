@@ -1,4 +1,4 @@
-/* Axes that V does not depend on, along which a bound state can move at no cost. */
+/* Translations and rotations that move a state at no cost. */
 #include "nls/nlsimpl.h"
 
 /* Whether V is constant along an axis, to round-off. */
@@ -34,6 +34,21 @@ static PetscErrorCode IsFree(NLS nls, PetscInt axis, PetscBool *is_free, PetscRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Adds the field in nls->work[0], unless the constraints nearly span it. */
+static PetscErrorCode Append(NLS nls, FsNLSConstraints *constraints)
+{
+  PetscFunctionBegin;
+  PetscReal *added = nls->work[0], before, after;
+  PetscCall(FsNLSDot(nls, added, added, &before));
+  PetscCall(FsNLSProject(nls, constraints->count, constraints->field, added));
+  PetscCall(FsNLSDot(nls, added, added, &after));
+  if (!(after > 1e-4 * before)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscReal **field = &constraints->field[constraints->count++];
+  PetscCall(FsNLSAllocate(nls, 1, field));
+  FsNLSCombine(nls, 1 / sqrt(after), added, 0, added, *field);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Collective. A free axis gives L₊ a null vector. Changes orthogonal to xψ keep the centre in
    place. The caller frees the fields. */
 PetscErrorCode FsNLSCreateConstraints(NLS nls, FsNLSConstraints *constraints)
@@ -44,15 +59,52 @@ PetscErrorCode FsNLSCreateConstraints(NLS nls, FsNLSConstraints *constraints)
   PetscCall(PetscArraycpy(constraints->field[0], nls->state.psi, nls->nodes));
   for (PetscInt a = 0; a < nls->grid.dim; a++) {
     PetscBool is_free;
-    PetscReal *moment = nls->work[0], center, square;
+    PetscReal center;
     PetscCall(IsFree(nls, a, &is_free, &center));
-    if (!is_free) continue;
-    PetscCall(FsNLSProject(nls, constraints->count, constraints->field, moment));
-    PetscCall(FsNLSDot(nls, moment, moment, &square));
-    PetscReal **field = &constraints->field[constraints->count++];
-    PetscCall(FsNLSAllocate(nls, 1, field));
-    FsNLSCombine(nls, 1 / sqrt(square), moment, 0, moment, *field);
+    if (is_free) PetscCall(Append(nls, constraints));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* out = (x_a ∂_b − x_b ∂_a) ψ, about the origin. */
+static PetscErrorCode Rotate(NLS nls, PetscInt a, PetscInt b, PetscReal out[])
+{
+  PetscFunctionBegin;
+  PetscReal *other = nls->work[0];
+  PetscCall(FsNLSDerivative(nls, b, nls->state.psi, out));
+  FsNLSTimesCoordinate(nls, a, 0, out, out);
+  PetscCall(FsNLSDerivative(nls, a, nls->state.psi, other));
+  FsNLSTimesCoordinate(nls, b, 0, other, other);
+  FsNLSCombine(nls, 1, out, -1, other, out);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Collective. A state that breaks a rotational symmetry, as a row of droplets in a round trap does,
+   gives L₊ a null vector n. The f of every other mode is orthogonal to L₋⁻¹n, which for a
+   translation is xψ. */
+PetscErrorCode FsNLSConstrainRotations(NLS nls, FsNLSConstraints *constraints)
+{
+  PetscFunctionBegin;
+  const FsNLSConstraints phase = {1, {nls->state.psi}};
+  PetscReal *fields[2];
+  PetscCall(FsNLSAllocate(nls, 2, fields));
+  PetscReal *turned = fields[0], *image = fields[1];
+  for (PetscInt a = 0; a < nls->grid.dim; a++) {
+    for (PetscInt b = 0; b < a; b++) {
+      PetscReal square, curvature;
+      PetscBool indefinite;
+      PetscCall(Rotate(nls, a, b, turned));
+      PetscCall(FsNLSHessian(nls, FS_NLS_AMPLITUDE, turned, image));
+      PetscCall(FsNLSDot(nls, turned, turned, &square));
+      PetscCall(FsNLSDot(nls, turned, image, &curvature));
+      if (square < 1e-8 || curvature > FsNLSFlatCurvature(nls) * square) continue;
+      PetscCall(FsNLSSolveHessian(nls, &(FsNLSSystem){FS_NLS_PHASE, &phase, .reduction = 1e-10},
+                                  turned, image, &indefinite));
+      PetscCall(PetscArraycpy(nls->work[0], image, nls->nodes));
+      if (!indefinite) PetscCall(Append(nls, constraints));
+    }
+  }
+  PetscCall(FsNLSFree(2, fields));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
