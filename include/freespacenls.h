@@ -14,6 +14,7 @@
 #include <petscts.h>
 #include <slepceps.h>
 
+/* NOLINTNEXTLINE(bugprone-reserved-identifier): PETSc's name for the struct of a class */
 typedef struct _p_NLS *NLS;
 
 /* The ground-state solver. */

@@ -178,7 +178,7 @@ static Shape Classify(const Ladder *ladder, PetscInt entry)
 {
   PetscInt rung[3], widest = 0;
   FindRungs(ladder, entry, rung);
-  for (PetscInt a = 0; a < ladder->dim; a++) {
+  for (PetscInt a = 0; a < 3 && a < ladder->dim; a++) {
     if (rung[a] == 0) return ONE_CELL;
     widest += rung[a] == ladder->rungs[a] - 1;
   }

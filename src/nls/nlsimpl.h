@@ -252,7 +252,7 @@ PetscErrorCode FsNLSEvaluate(NLS nls);
 PetscErrorCode FsNLSSummarize(NLS nls, FsNLSIntegrals sums);
 
 /* search.c */
-PetscErrorCode FsNLSDescend(NLS nls, const PetscReal direction[], PetscReal shortest);
+PetscErrorCode FsNLSDescend(NLS nls, const PetscReal p[], PetscReal shortest);
 
 /* hessian.c */
 typedef enum { FS_NLS_PHASE, FS_NLS_AMPLITUDE } FsNLSSector;
