@@ -1,6 +1,6 @@
 /* Bogoliubov modes, against the oscillator, Kohn's theorem and the uniform gas. */
 // test: ranks=1 quick
-// test: ranks=3
+// test: ranks=2
 // test: ranks=1 -large
 #include "problem.h"
 

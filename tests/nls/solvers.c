@@ -1,6 +1,6 @@
 /* Each ground-state solver on exact solutions, on traps for the unwary, and where it must fail. */
 // test: ranks=1 quick
-// test: ranks=2,3
+// test: ranks=3
 #include "problem.h"
 
 static NLSType type;

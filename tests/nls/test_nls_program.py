@@ -31,7 +31,7 @@ def gaussian(x0=0.0):
     return (1.5 / np.pi**2) ** 0.25 * np.exp(-0.5 * (X - x0) ** 2 - 0.75 * Y**2)
 
 
-@pytest.mark.parametrize("ranks", [pytest.param(1, marks=pytest.mark.quick), 3])
+@pytest.mark.parametrize("ranks", [pytest.param(1, marks=pytest.mark.quick), 2])
 def test_oscillator(ranks):
     result = solve(PLANE + "-output psi.npy -modes 3 -modes_output modes.npy", ranks=ranks)
     assert result["converged"] is True and result["warnings"] == []

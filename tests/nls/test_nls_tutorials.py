@@ -19,7 +19,7 @@ def test_plot(name, tmp_path):
 
 
 def test_library():
-    done = run("tutorials/nls_library", *FAST, ranks=2)
+    done = run("tutorials/nls_library", *FAST)
     assert "Kohn" in done.stdout and not done.stderr
 
 
