@@ -1,17 +1,19 @@
 /* Only |k| is stored, on the rank that works on its k_x plane. Within a plane, the modes of each
-   axis are stored in the order that the engine meets them: those of the even half, then the odd. */
+   axis are stored in the order that the engine first meets them. */
 #include "transform/convolution.h"
 
 #include "base/memory.h"
-#include "transform/axis.h"
 #include "transform/exchange.h"
+#include "transform/ordering.h"
 #include "transform/simd.h"
 
 struct FsConvolution {
   FsGrid grid;
   FsLattice lattice;
-  PetscInt modes[3], halves[3];
-  FsBox share; /* of the modes, with the grid's axes in reverse order */
+  PetscInt modes[3];
+  FsOrdering order[3];
+  PetscInt *stored_place[3]; /* [mode], on the axes within a plane */
+  FsBox share;               /* of the modes, with the grid's axes in reverse order */
   PetscReal *spectrum;
   FsFourier *fourier;
   const FsFactor *factor; /* of the product in progress */
@@ -30,9 +32,24 @@ FsLattice FsPaddedLattice(const FsGrid *grid, PetscReal range)
   return lattice;
 }
 
+static PetscErrorCode PlaceModes(FsConvolution *c, PetscInt axis)
+{
+  PetscFunctionBegin;
+  const FsOrdering *order = &c->order[axis];
+  PetscInt *first_met, stored = 0;
+  PetscCall(PetscMalloc1(c->modes[axis], &c->stored_place[axis]));
+  PetscCall(PetscCalloc1(order->period, &first_met)); /* [place]: the mode, plus one */
+  for (PetscInt mode = 0; mode < c->modes[axis]; mode++)
+    first_met[PetscMin(FsPlace(order, mode), FsMirrorPlace(order, mode))] = mode + 1;
+  for (PetscInt place = 0; place < order->period; place++)
+    if (first_met[place]) c->stored_place[axis][first_met[place] - 1] = stored++;
+  PetscCall(PetscFree(first_met));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static size_t StoredPlace(const FsConvolution *c, PetscInt axis, PetscInt mode)
 {
-  return (size_t)(c->halves[axis] == 2 ? mode % 2 * ((c->modes[axis] + 1) / 2) + mode / 2 : mode);
+  return (size_t)c->stored_place[axis][mode];
 }
 
 /* The stored line of these modes on the axes before the last. */
@@ -79,7 +96,7 @@ static PetscErrorCode Create(const FsGrid *grid, const FsLattice *lattice, FsTun
   const PetscInt last = grid->dim - 1;
   for (PetscInt a = 0; a <= last; a++) {
     c.modes[a] = c.share.count[last - a] = FsModeCount(lattice->period[a], lattice->midpoint);
-    c.halves[a] = FsAxisHalves(grid->size[a], lattice->period[a], lattice->midpoint);
+    c.order[a] = FsChooseOrdering(grid->size[a], lattice->period[a], lattice->midpoint);
   }
   PetscMPIInt rank, size;
   PetscCallMPI(MPI_Comm_rank(grid->comm, &rank));
@@ -92,6 +109,7 @@ static PetscErrorCode Create(const FsGrid *grid, const FsLattice *lattice, FsTun
   PetscCall(FsFourierCheckSize(grid, lattice, FS_FIELD_REAL, tuning, bytes));
   PetscCall(PetscNew(convolution));
   **convolution = c;
+  for (PetscInt a = last > 0; a <= last; a++) PetscCall(PlaceModes(*convolution, a));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -153,6 +171,7 @@ PetscErrorCode FsConvolutionDestroy(FsConvolution **convolution)
   if (!*convolution) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FsFourierDestroy(&(*convolution)->fourier));
   PetscCall(FsFree(&(*convolution)->spectrum));
+  for (int a = 0; a < 3; a++) PetscCall(PetscFree((*convolution)->stored_place[a]));
   PetscCall(PetscFree(*convolution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -197,14 +216,26 @@ static inline __attribute__((always_inline)) void MultiplyRun(const FsLine *line
         p.quadratic ? p.constant + *S * (p.c[0] + p.c[1] * odd[i] + p.c[2] * k[i] * k[i]) : *S;
 }
 
-/* The frequencies of a line rise through the stored modes and come back down. A shifted line, which
-   lacks k = 0, ends on its first mode. */
-static inline __attribute__((always_inline)) void MultiplyLine(const FsLine *line, Polynomial p,
-                                                               const PetscReal S[], size_t shifted)
+/* The modes of entries first … end − 1 read the same from both ends. Gives the next stored mode. */
+static inline __attribute__((always_inline)) const PetscReal *
+MultiplyPalindrome(const FsLine *line, Polynomial p, size_t first, size_t end, const PetscReal *S)
 {
-  const size_t count = (size_t)line->count, rising = shifted ? (count + 1) / 2 : count / 2 + 1;
-  MultiplyRun(line, p, 0, rising, S, 1);
-  if (rising < count) MultiplyRun(line, p, rising, count, S + count - rising - shifted, -1);
+  const size_t count = end - first, rising = (count + 1) / 2;
+  MultiplyRun(line, p, first, first + rising, S, 1);
+  if (count > 1) MultiplyRun(line, p, first + rising, end, S + count / 2 - 1, -1);
+  return S + rising;
+}
+
+/* A shifted half is one palindrome. An unshifted one is k = 0, then one for the rest of residue 0,
+   and one for all the other residues. */
+static inline __attribute__((always_inline)) void
+MultiplyLine(const FsLine *line, Polynomial p, const FsOrdering *order, const PetscReal *S)
+{
+  const size_t length = (size_t)order->length, half = length * (size_t)order->radix;
+  const size_t starts[] = {0, 1, length, half, (size_t)order->period};
+  if (order->midpoint) MultiplyPalindrome(line, p, 0, half, S);
+  for (int i = 0; !order->midpoint && i < 4; i++)
+    S = MultiplyPalindrome(line, p, starts[i], starts[i + 1], S);
 }
 
 FS_VECTORISED static void Multiply(const FsLine *line, void *context)
@@ -212,10 +243,9 @@ FS_VECTORISED static void Multiply(const FsLine *line, void *context)
   const FsConvolution *c = context;
   const FsFactor *factor = c->factor;
   const PetscInt last = c->grid.dim - 1, axis = factor->derivative;
-  const PetscReal *S = StoredLine(c, line->mode) + StoredPlace(c, last, line->half);
-  const size_t shifted = line->half || c->lattice.midpoint;
-  if (factor->quadratic) MultiplyLine(line, LinePolynomial(factor, line, last), S, shifted);
-  else MultiplyLine(line, (Polynomial){0}, S, shifted);
+  const PetscReal *S = StoredLine(c, line->mode);
+  if (factor->quadratic) MultiplyLine(line, LinePolynomial(factor, line, last), &c->order[last], S);
+  else MultiplyLine(line, (Polynomial){0}, &c->order[last], S);
 
   for (size_t i = 0; axis != FS_NO_DERIVATIVE && i < (size_t)line->count; i++) {
     const PetscReal k = axis == last ? line->line_odd[i] : line->odd[axis];

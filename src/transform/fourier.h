@@ -26,16 +26,15 @@ static inline FsLattice FsPeriodicLattice(const FsGrid *grid)
    complex field holds the real and imaginary parts of a node side by side. */
 typedef enum { FS_FIELD_REAL, FS_FIELD_COMPLEX } FsFieldKind;
 
-/* A line of the spectrum, or half of one. The `odd` wavenumbers are for factors odd in k: they are
-   zero at the Nyquist frequency. `mode` counts |k| upwards from the lattice's smallest. On the
-   line's own axis and beyond, the three-entry arrays hold zeros. */
+/* A line of the spectrum, in no particular order. The `odd` wavenumbers are for factors odd in k:
+   they are zero at the Nyquist frequency. `mode` counts |k| upwards from the lattice's smallest. On
+   the line's own axis and beyond, the three-entry arrays hold zeros. */
 typedef struct {
   PetscReal k[3], odd[3];
   PetscInt mode[3];
   PetscInt count;
   const PetscReal *line_k, *line_odd; /* [count] */
   const PetscInt *line_mode;          /* [count] */
-  PetscInt half;                      /* 0, or 1 for the odd frequencies of a padded line */
   PetscInt thread;
   PetscReal *values; /* [count][2]: the plain sums Σ f e^(−ik·jh), to be multiplied in place */
 } FsLine;

@@ -11,29 +11,30 @@ enum { BATCH_BYTES = 1 << 18, LARGEST_BATCH = 8, CHUNK = 8, PREFETCH_PLANES = 8 
 
 static size_t SpectrumPitch(const FsLines *lines)
 {
-  return FsPitch((size_t)lines->axis.period);
+  return FsPitch((size_t)lines->axis.order.period);
 }
 
 PetscErrorCode FsLinesSetUp(FsLines *lines, FsFieldKind kind, size_t count, PetscInt threads)
 {
   PetscFunctionBegin;
   const FsAxis *axis = &lines->axis;
+  const FsOrdering *order = &axis->order;
   lines->kind = kind;
   lines->count = count;
   lines->threads = threads;
-  lines->planes = kind == FS_FIELD_REAL ? FsModeCount(axis->period, axis->midpoint) : axis->period;
+  lines->planes =
+      kind == FS_FIELD_REAL ? FsModeCount(order->period, order->midpoint) : order->period;
   lines->batch = LARGEST_BATCH;
   while (lines->batch > 4 && lines->batch * SpectrumPitch(lines) * sizeof(PetscReal) > BATCH_BYTES)
     lines->batch /= 2;
 
   PetscCall(PetscMalloc1(lines->planes, &lines->places));
   for (PetscInt p = 0; p < lines->planes; p++) {
-    const PetscInt mirror = (axis->period - p - axis->midpoint) % axis->period;
-    lines->places[p][0] = 2 * (size_t)FsAxisPlace(axis, p);
-    lines->places[p][1] = 2 * (size_t)FsAxisPlace(axis, mirror);
+    lines->places[p][0] = 2 * (size_t)FsPlace(order, p);
+    lines->places[p][1] = 2 * (size_t)FsMirrorPlace(order, p);
   }
   lines->work_size =
-      lines->batch * SpectrumPitch(lines) + FsPitch((size_t)axis->size) + FsAxisScratch(axis);
+      lines->batch * SpectrumPitch(lines) + FsPitch((size_t)axis->extent) + FsAxisScratch(axis);
   PetscCall(FsAllocate(lines->work_size * (size_t)threads, &lines->work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -107,7 +108,7 @@ static Batch GetBatch(const FsLines *lines, size_t index)
                  .reals = 2 * each * transforms,
                  .spectra = spectra,
                  .line = line,
-                 .scratch = line + FsPitch((size_t)lines->axis.size)};
+                 .scratch = line + FsPitch((size_t)lines->axis.extent)};
 }
 
 /* The offsets in the field of the real and the imaginary part of a transform's input. */
@@ -177,12 +178,13 @@ void FsLinesForward(const FsLines *lines, const PetscReal field[], PetscInt stri
   FS_PARALLEL_FOR(lines->threads, CHUNK)
   for (size_t index = 0; index < batches; index++) {
     const Batch batch = GetBatch(lines, index);
+    FsAxisPad(&lines->axis, batch.line);
     for (size_t t = 0; t < batch.transforms; t++) {
       size_t at[2];
       Locate(lines, &batch, t, (size_t)stride, at);
       Interleave((size_t)lines->axis.size, field + at[0], field + at[1], (size_t)stride,
                  batch.line);
-      FsAxisForward(&lines->axis, batch.line, batch.spectra + t * SpectrumPitch(lines),
+      FsAxisForward(&lines->axis, batch.line, 2, batch.spectra + t * SpectrumPitch(lines),
                     batch.scratch);
     }
     Scatter(lines, &batch, pieces);
@@ -200,7 +202,7 @@ void FsLinesBackward(const FsLines *lines, PetscReal *const pieces[], PetscReal 
     for (size_t t = 0; t < batch.transforms; t++) {
       size_t at[2];
       Locate(lines, &batch, t, (size_t)stride, at);
-      FsAxisBackward(&lines->axis, batch.spectra + t * SpectrumPitch(lines), batch.line,
+      FsAxisBackward(&lines->axis, batch.spectra + t * SpectrumPitch(lines), batch.line, 2,
                      batch.scratch);
       Separate((size_t)lines->axis.size, batch.line, scale, field + at[0], field + at[1],
                (size_t)stride);

@@ -1,31 +1,32 @@
 #include "transform/planes.h"
 
 #include "base/memory.h"
-#include "transform/simd.h"
 
-/* Columns are copied out of the plane one cache line's width at a time. */
-enum { TILE = 4 };
+#include <string.h>
 
 /* One thread's arrays. */
 typedef struct {
   PetscReal *scratch;
-  PetscReal *line; /* a row that had to be copied together */
-  PetscReal *spectrum, *tile;
+  PetscReal *line; /* a row that had to be copied */
+  PetscReal *spectrum;
   PetscReal *rows; /* [z][k_y] */
-  size_t tile_pitch, row_pitch, size;
+  size_t row_pitch, size;
 } Work;
+
+static const FsAxis *RowAxis(const FsPlanes *planes)
+{
+  return planes->middle.size ? &planes->middle : &planes->last;
+}
 
 static Work Carve(const FsPlanes *planes, PetscReal *memory)
 {
   const FsAxis *middle = &planes->middle, *last = &planes->last;
-  const size_t tile_pitch = FsPitch((size_t)last->size),
-               row_pitch = FsPitch((size_t)middle->period);
+  Work work = {.row_pitch = FsPitch((size_t)middle->order.period)};
   const size_t sizes[] = {PetscMax(FsAxisScratch(middle), FsAxisScratch(last)),
-                          FsPitch((size_t)(middle->size ? middle->size : last->size)),
-                          FsPitch((size_t)last->period), middle->size ? TILE * tile_pitch : 0,
-                          middle->size ? (size_t)last->size * row_pitch : 0};
-  Work work = {.tile_pitch = tile_pitch, .row_pitch = row_pitch};
-  PetscReal **arrays[] = {&work.scratch, &work.line, &work.spectrum, &work.tile, &work.rows};
+                          FsPitch((size_t)RowAxis(planes)->extent),
+                          FsPitch((size_t)last->order.period),
+                          middle->size ? (size_t)last->extent * work.row_pitch : 0};
+  PetscReal **arrays[] = {&work.scratch, &work.line, &work.spectrum, &work.rows};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(sizes); i++) {
     *arrays[i] = memory ? memory + work.size : NULL;
     work.size += sizes[i];
@@ -58,93 +59,68 @@ static void SetWavenumber(FsLine *line, int slot, const FsAxis *axis, PetscInt p
   line->mode[slot] = axis->mode[place];
 }
 
-static void ConvolveLine(const FsPlanes *planes, const Work *work, FsLine *line, PetscReal values[])
+/* A row is used where it lies, unless it is in several pieces or needs padding. */
+static PetscReal *RowInPlace(const FsPlanes *planes, const FsPlane *plane, PetscInt row)
 {
-  const FsAxis *axis = &planes->last;
-  FsAxisForward(axis, values, work->spectrum, work->scratch);
-  for (line->half = 0; line->half < axis->halves; line->half++) {
-    const size_t start = (size_t)line->half * (size_t)axis->length;
-    line->line_k = axis->k + start;
-    line->line_odd = axis->odd + start;
-    line->line_mode = axis->mode + start;
-    line->values = work->spectrum + 2 * start;
-    planes->multiply(line, planes->context);
-  }
-  if (planes->backward) FsAxisBackward(axis, work->spectrum, values, work->scratch);
+  return RowAxis(planes)->size == RowAxis(planes)->extent ? FsPlaneRow(plane, row) : NULL;
 }
 
-/* The rows' pitch leaves room for a whole last tile. */
-FS_VECTORISED static void GetTile(const Work *work, size_t rows, const PetscReal columns[])
+static void ForwardRow(const FsPlanes *planes, const FsPlane *plane, PetscInt row, const Work *work,
+                       PetscReal spectrum[])
 {
-  const size_t down = work->row_pitch, across = work->tile_pitch;
-  PetscReal *tile = work->tile;
-  size_t z = 0;
-  for (; z + 2 <= rows; z += 2, columns += 2 * down, tile += 4) {
-    for (size_t c = 0; c < TILE; c += 2) {
-      const FsQuad upper = QUAD(columns + 2 * c), lower = QUAD(columns + down + 2 * c);
-      QUAD(tile + c * across) = SHUFFLE(upper, lower, 0, 1, 4, 5);
-      QUAD(tile + (c + 1) * across) = SHUFFLE(upper, lower, 2, 3, 6, 7);
-    }
+  PetscReal *values = RowInPlace(planes, plane, row);
+  if (!values) {
+    FsPlaneGetRow(plane, row, values = work->line);
+    FsAxisPad(RowAxis(planes), values);
   }
-  for (size_t c = 0; z < rows && c < TILE; c++) PAIR(tile + c * across) = PAIR(columns + 2 * c);
+  FsAxisForward(RowAxis(planes), values, 2, spectrum, work->scratch);
 }
 
-FS_VECTORISED static void PutTile(const Work *work, size_t rows, PetscReal columns[])
+static void BackwardRow(const FsPlanes *planes, const FsPlane *plane, PetscInt row,
+                        const Work *work, PetscReal spectrum[])
 {
-  const size_t down = work->row_pitch, across = work->tile_pitch;
-  const PetscReal *tile = work->tile;
-  size_t z = 0;
-  for (; z + 2 <= rows; z += 2, columns += 2 * down, tile += 4) {
-    for (size_t c = 0; c < TILE; c += 2) {
-      const FsQuad left = QUAD(tile + c * across), right = QUAD(tile + (c + 1) * across);
-      QUAD(columns + 2 * c) = SHUFFLE(left, right, 0, 1, 4, 5);
-      QUAD(columns + down + 2 * c) = SHUFFLE(left, right, 2, 3, 6, 7);
-    }
-  }
-  for (size_t c = 0; z < rows && c < TILE; c++) PAIR(columns + 2 * c) = PAIR(tile + c * across);
+  PetscReal *values = RowInPlace(planes, plane, row);
+  FsAxisBackward(RowAxis(planes), spectrum, values ? values : work->line, 2, work->scratch);
+  if (!values) FsPlanePutRow(plane, row, work->line);
 }
 
 static void ConvolveColumns(const FsPlanes *planes, const Work *work, FsLine *line)
 {
-  const PetscInt columns = planes->middle.period;
-  for (PetscInt first = 0; first < columns; first += TILE) {
-    GetTile(work, (size_t)planes->last.size, work->rows + 2 * (size_t)first);
-    for (PetscInt c = first; c < PetscMin(first + TILE, columns); c++) {
-      SetWavenumber(line, 1, &planes->middle, c);
-      ConvolveLine(planes, work, line, work->tile + (size_t)(c - first) * work->tile_pitch);
-    }
-    PutTile(work, (size_t)planes->last.size, work->rows + 2 * (size_t)first);
+  const FsAxis *axis = &planes->last;
+  memset(work->rows + (size_t)axis->size * work->row_pitch, 0,
+         (size_t)(axis->extent - axis->size) * work->row_pitch * sizeof(PetscReal));
+  for (PetscInt c = 0; c < planes->middle.order.period; c++) {
+    PetscReal *column = work->rows + 2 * (size_t)c;
+    SetWavenumber(line, 1, &planes->middle, c);
+    FsAxisForward(axis, column, work->row_pitch, work->spectrum, work->scratch);
+    planes->multiply(line, planes->context);
+    if (planes->backward)
+      FsAxisBackward(axis, work->spectrum, column, work->row_pitch, work->scratch);
   }
-}
-
-static PetscReal *ReadRow(const FsPlane *plane, PetscInt row, const Work *work)
-{
-  PetscReal *values = FsPlaneRow(plane, row);
-  if (!values) FsPlaneGetRow(plane, row, values = work->line);
-  return values;
 }
 
 void FsPlanesConvolve(const FsPlane *plane, PetscInt thread, void *context)
 {
   const FsPlanes *planes = context;
+  const FsAxis *last = &planes->last;
   const Work work = Carve(planes, planes->work + planes->work_size * (size_t)thread);
-  FsLine line = {.count = planes->last.length, .thread = thread};
-  SetWavenumber(&line, 0, planes->first, FsAxisPlace(planes->first, plane->index));
+  FsLine line = {.count = last->order.period,
+                 .line_k = last->k,
+                 .line_odd = last->odd,
+                 .line_mode = last->mode,
+                 .thread = thread,
+                 .values = work.spectrum};
+  SetWavenumber(&line, 0, planes->first, FsPlace(&planes->first->order, plane->index));
 
   if (!planes->middle.size) {
-    PetscReal *values = ReadRow(plane, 0, &work);
-    ConvolveLine(planes, &work, &line, values);
-    if (values == work.line) FsPlanePutRow(plane, 0, values);
+    ForwardRow(planes, plane, 0, &work, work.spectrum);
+    planes->multiply(&line, planes->context);
+    if (planes->backward) BackwardRow(planes, plane, 0, &work, work.spectrum);
     return;
   }
-  for (PetscInt z = 0; z < planes->last.size; z++)
-    FsAxisForward(&planes->middle, ReadRow(plane, z, &work), work.rows + z * work.row_pitch,
-                  work.scratch);
+  for (PetscInt z = 0; z < last->size; z++)
+    ForwardRow(planes, plane, z, &work, work.rows + z * work.row_pitch);
   ConvolveColumns(planes, &work, &line);
-  for (PetscInt z = 0; planes->backward && z < planes->last.size; z++) {
-    PetscReal *values = FsPlaneRow(plane, z);
-    FsAxisBackward(&planes->middle, work.rows + z * work.row_pitch, values ? values : work.line,
-                   work.scratch);
-    if (!values) FsPlanePutRow(plane, z, work.line);
-  }
+  for (PetscInt z = 0; planes->backward && z < last->size; z++)
+    BackwardRow(planes, plane, z, &work, work.rows + z * work.row_pitch);
 }

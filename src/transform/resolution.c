@@ -1,6 +1,6 @@
 #include "transform/resolution.h"
 
-#include "transform/axis.h"
+#include "transform/ordering.h"
 
 #include <float.h>
 

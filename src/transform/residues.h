@@ -1,0 +1,39 @@
+/* The passes around FFTW's transforms.
+
+   A line of M = radix × length values has the frequencies i + s, for i < M and a shift s of 0 or ½.
+   Those with i = r + radix q, for one residue r, are a transform of the shorter length:
+
+     X(i + s) = Σ_j e^(−2πi qj/length) y_r(j),
+     y_r(j) = e^(−2πi (r + s) j/M) Σ_n e^(−2πi (r + s) n/radix) x(j + n length).
+
+   Splitting forms the y_r, for one shift or for both, in one pass over the line; merging is its
+   adjoint. So zero padding costs no pass of its own, and FFTW gets lengths that it does in one. */
+#ifndef FREESPACE_TRANSFORM_RESIDUES_H
+#define FREESPACE_TRANSFORM_RESIDUES_H
+
+#include <stddef.h>
+
+typedef enum { FS_UNSHIFTED = 1, FS_SHIFTED = 2, FS_BOTH_SHIFTS = 3 } FsShifts;
+
+/* The passes take two values of j at a time; an odd length ends on a pair that overlaps. */
+typedef struct {
+  int radix; /* 1, 4 or 8 */
+  FsShifts shifts;
+  size_t length;    /* at least 2 */
+  size_t pitch;     /* reals from one y_r to the next */
+  double *twiddles; /* [pair of j][shift][r][2][2], and one more real */
+} FsResidues;
+
+/* `step` is the number of reals from one value of the line to the next. */
+typedef struct {
+  void (*split)(const FsResidues *residues, const double line[], size_t step, double y[]);
+  void (*merge)(const FsResidues *residues, const double y[], double line[], size_t step);
+} FsResiduePasses;
+
+extern const FsResiduePasses FsResiduePasses_Portable;
+
+#if defined(__x86_64__)
+extern const FsResiduePasses FsResiduePasses_AVX2;
+#endif
+
+#endif
