@@ -102,20 +102,18 @@ static int IsPlain(const FsAxis *axis, size_t step)
   return step == 2 && axis->residues.radix == 1 && axis->residues.shifts == FS_UNSHIFTED;
 }
 
-void FsAxisForward(const FsAxis *axis, const PetscReal line[], size_t step, PetscReal spectrum[],
-                   PetscReal scratch[])
+void FsAxisForward(const FsAxis *axis, FsStrided line, PetscReal spectrum[], PetscReal scratch[])
 {
-  const int plain = IsPlain(axis, step);
-  if (!plain) axis->passes->split(&axis->residues, line, step, scratch);
-  fftw_execute_dft(axis->forward, (fftw_complex *)(plain ? line : scratch),
+  const int plain = IsPlain(axis, line.step);
+  if (!plain) axis->passes->split(&axis->residues, &line, scratch);
+  fftw_execute_dft(axis->forward, (fftw_complex *)(plain ? line.values : scratch),
                    (fftw_complex *)spectrum);
 }
 
-void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], PetscReal line[], size_t step,
-                    PetscReal scratch[])
+void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], FsStrided line, PetscReal scratch[])
 {
-  const int plain = IsPlain(axis, step);
+  const int plain = IsPlain(axis, line.step);
   fftw_execute_dft(axis->backward, (fftw_complex *)spectrum,
-                   (fftw_complex *)(plain ? line : scratch));
-  if (!plain) axis->passes->merge(&axis->residues, scratch, line, step);
+                   (fftw_complex *)(plain ? line.values : scratch));
+  if (!plain) axis->passes->merge(&axis->residues, scratch, &line);
 }

@@ -33,12 +33,10 @@ PetscErrorCode FsAxisCreate(PetscInt size, PetscReal spacing, PetscInt period, P
                             FreeSpacePlanner planner, FsAxis *axis);
 PetscErrorCode FsAxisDestroy(FsAxis *axis);
 
-/* The line has `extent` values, `step` reals apart, and going forward those past `size` must be
+/* The line has `extent` values, and going forward those past `size` must be
    zero. Neither transform is normalised. The second destroys the spectrum. */
-void FsAxisForward(const FsAxis *axis, const PetscReal line[], size_t step, PetscReal spectrum[],
-                   PetscReal scratch[]);
-void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], PetscReal line[], size_t step,
-                    PetscReal scratch[]);
+void FsAxisForward(const FsAxis *axis, FsStrided line, PetscReal spectrum[], PetscReal scratch[]);
+void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], FsStrided line, PetscReal scratch[]);
 
 /* Writes those zeros in a contiguous line. */
 static inline void FsAxisPad(const FsAxis *axis, PetscReal line[])

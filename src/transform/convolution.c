@@ -202,8 +202,10 @@ static inline __attribute__((always_inline)) void MultiplyRun(const FsLine *line
 {
   PetscReal *z = line->values;
   const PetscReal *k = line->line_k, *odd = line->line_odd;
+
   size_t i = first;
   for (; i + 4 <= end; i += 4, S += 4 * step) {
+
     FsQuad m = QUAD(step > 0 ? S : S - 3);
     if (step < 0) m = SHUFFLE(m, m, 3, 2, 1, 0);
     if (p.quadratic)

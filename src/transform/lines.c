@@ -7,7 +7,8 @@
 #include "transform/simd.h"
 #include "transform/threads.h"
 
-enum { BATCH_BYTES = 1 << 18, LARGEST_BATCH = 8, CHUNK = 8, PREFETCH_PLANES = 8 };
+/* Transforms whose results are transposed together, and batches that a thread takes at a time. */
+enum { BATCH = 8, CHUNK = 8, PREFETCH_PLANES = 8 };
 
 static size_t SpectrumPitch(const FsLines *lines)
 {
@@ -24,17 +25,17 @@ PetscErrorCode FsLinesSetUp(FsLines *lines, FsFieldKind kind, size_t count, Pets
   lines->threads = threads;
   lines->planes =
       kind == FS_FIELD_REAL ? FsModeCount(order->period, order->midpoint) : order->period;
-  lines->batch = LARGEST_BATCH;
-  while (lines->batch > 4 && lines->batch * SpectrumPitch(lines) * sizeof(PetscReal) > BATCH_BYTES)
-    lines->batch /= 2;
 
   PetscCall(PetscMalloc1(lines->planes, &lines->places));
-  for (PetscInt p = 0; p < lines->planes; p++) {
-    lines->places[p][0] = 2 * (size_t)FsPlace(order, p);
-    lines->places[p][1] = 2 * (size_t)FsMirrorPlace(order, p);
+  for (PetscInt place = 0, count = 0; place < order->period; place++) {
+    const PetscInt p = axis->k[place] < 0 ? order->period - order->midpoint - axis->mode[place]
+                                          : axis->mode[place];
+    if (p < lines->planes)
+      lines->places[count++] =
+          (FsPlaces){p, 2 * (size_t)place, 2 * (size_t)FsMirrorPlace(order, p)};
   }
   lines->work_size =
-      lines->batch * SpectrumPitch(lines) + FsPitch((size_t)axis->extent) + FsAxisScratch(axis);
+      BATCH * SpectrumPitch(lines) + FsPitch((size_t)axis->extent) + FsAxisScratch(axis);
   PetscCall(FsAllocate(lines->work_size * (size_t)threads, &lines->work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -90,18 +91,17 @@ static size_t LinesPerTransform(const FsLines *lines)
 
 static size_t BatchCount(const FsLines *lines)
 {
-  const size_t batch_lines = LinesPerTransform(lines) * (size_t)lines->batch;
+  const size_t batch_lines = LinesPerTransform(lines) * BATCH;
   return (lines->count + batch_lines - 1) / batch_lines;
 }
 
 /* An odd last line is paired with itself. The pieces are padded, so its twin has a place. */
 static Batch GetBatch(const FsLines *lines, size_t index)
 {
-  const size_t each = LinesPerTransform(lines), first = index * each * (size_t)lines->batch;
-  const size_t transforms =
-      PetscMin((size_t)lines->batch, (lines->count - first + each - 1) / each);
+  const size_t each = LinesPerTransform(lines), first = index * each * BATCH;
+  const size_t transforms = PetscMin(BATCH, (lines->count - first + each - 1) / each);
   PetscReal *spectra = lines->work + lines->work_size * (size_t)FsThread();
-  PetscReal *line = spectra + lines->batch * SpectrumPitch(lines);
+  PetscReal *line = spectra + BATCH * SpectrumPitch(lines);
   return (Batch){.first = first,
                  .transforms = transforms,
                  .offset = 2 * first,
@@ -122,12 +122,22 @@ static void Locate(const FsLines *lines, const Batch *batch, size_t transform, s
   else offsets[1] = offsets[0] + (line + 1 < lines->count ? line_reals : 0);
 }
 
+/* The input or output of the transform after the one at `offset`. */
+static const PetscReal *NextLines(const FsLines *lines, const PetscReal field[], size_t offset,
+                                  size_t stride)
+{
+  const size_t line_reals = (size_t)lines->axis.size * stride;
+  offset += LinesPerTransform(lines) * line_reals;
+  return offset < lines->count * line_reals ? field + offset : NULL;
+}
+
 /* The planes are too many streams for the processor's own prefetcher. */
 static inline void PrefetchPiece(const FsLines *lines, const Batch *batch,
                                  PetscReal *const pieces[], PetscInt p)
 {
   if (p >= lines->planes) return;
-  for (size_t i = 0; i < batch->reals; i += 8) __builtin_prefetch(pieces[p] + batch->offset + i);
+  for (size_t i = 0; i < batch->reals; i += 8)
+    __builtin_prefetch(pieces[lines->places[p].plane] + batch->offset + i);
 }
 
 FS_VECTORISED static void Scatter(const FsLines *lines, const Batch *batch,
@@ -136,9 +146,9 @@ FS_VECTORISED static void Scatter(const FsLines *lines, const Batch *batch,
   const size_t pitch = SpectrumPitch(lines), transforms = batch->transforms;
   for (PetscInt p = 0; p < lines->planes; p++) {
     PrefetchPiece(lines, batch, pieces, p + PREFETCH_PLANES);
-    PetscReal *out = pieces[p] + batch->offset;
-    const PetscReal *z = batch->spectra + lines->places[p][0];
-    const PetscReal *m = batch->spectra + lines->places[p][1];
+    PetscReal *out = pieces[lines->places[p].plane] + batch->offset;
+    const PetscReal *z = batch->spectra + lines->places[p].plus;
+    const PetscReal *m = batch->spectra + lines->places[p].minus;
     if (lines->kind == FS_FIELD_COMPLEX) {
       for (size_t t = 0; t < transforms; t++) PAIR(out + 2 * t) = PAIR(z + t * pitch);
       continue;
@@ -157,8 +167,9 @@ FS_VECTORISED static void Gather(const FsLines *lines, const Batch *batch,
   const size_t pitch = SpectrumPitch(lines), transforms = batch->transforms;
   for (PetscInt p = 0; p < lines->planes; p++) {
     PrefetchPiece(lines, batch, pieces, p + PREFETCH_PLANES);
-    const PetscReal *in = pieces[p] + batch->offset;
-    PetscReal *z = batch->spectra + lines->places[p][0], *m = batch->spectra + lines->places[p][1];
+    const PetscReal *in = pieces[lines->places[p].plane] + batch->offset;
+    PetscReal *z = batch->spectra + lines->places[p].plus,
+              *m = batch->spectra + lines->places[p].minus;
     if (lines->kind == FS_FIELD_COMPLEX) {
       for (size_t t = 0; t < transforms; t++) PAIR(z + t * pitch) = PAIR(in + 2 * t);
       continue;
@@ -184,8 +195,9 @@ void FsLinesForward(const FsLines *lines, const PetscReal field[], PetscInt stri
       Locate(lines, &batch, t, (size_t)stride, at);
       Interleave((size_t)lines->axis.size, field + at[0], field + at[1], (size_t)stride,
                  batch.line);
-      FsAxisForward(&lines->axis, batch.line, 2, batch.spectra + t * SpectrumPitch(lines),
-                    batch.scratch);
+      FsAxisForward(&lines->axis,
+                    FsContiguous(batch.line, NextLines(lines, field, at[0], (size_t)stride)),
+                    batch.spectra + t * SpectrumPitch(lines), batch.scratch);
     }
     Scatter(lines, &batch, pieces);
   }
@@ -202,7 +214,8 @@ void FsLinesBackward(const FsLines *lines, PetscReal *const pieces[], PetscReal 
     for (size_t t = 0; t < batch.transforms; t++) {
       size_t at[2];
       Locate(lines, &batch, t, (size_t)stride, at);
-      FsAxisBackward(&lines->axis, batch.spectra + t * SpectrumPitch(lines), batch.line, 2,
+      FsAxisBackward(&lines->axis, batch.spectra + t * SpectrumPitch(lines),
+                     FsContiguous(batch.line, NextLines(lines, field, at[0], (size_t)stride)),
                      batch.scratch);
       Separate((size_t)lines->axis.size, batch.line, scale, field + at[0], field + at[1],
                (size_t)stride);

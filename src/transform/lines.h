@@ -5,14 +5,19 @@
 #include "transform/axis.h"
 #include "transform/fourier.h"
 
+/* A plane, and the offsets of its k_x and −k_x in a spectrum. */
+typedef struct {
+  PetscInt plane;
+  size_t plus, minus;
+} FsPlaces;
+
 typedef struct {
   FsAxis axis;
   FsFieldKind kind;
   size_t count; /* lines on this rank */
   PetscInt planes, threads;
-  PetscInt batch;      /* complex transforms whose results are transposed together */
-  size_t (*places)[2]; /* [plane]: the offsets of k_x and −k_x in a spectrum */
-  size_t work_size;    /* for each thread */
+  FsPlaces *places; /* [planes], in the order of the spectrum */
+  size_t work_size; /* for each thread */
   PetscReal *work;
 } FsLines;
 

@@ -65,6 +65,11 @@ static PetscReal *RowInPlace(const FsPlanes *planes, const FsPlane *plane, Petsc
   return RowAxis(planes)->size == RowAxis(planes)->extent ? FsPlaneRow(plane, row) : NULL;
 }
 
+static const PetscReal *NextRow(const FsPlanes *planes, const FsPlane *plane, PetscInt row)
+{
+  return planes->middle.size && row + 1 < planes->last.size ? FsPlaneRow(plane, row + 1) : NULL;
+}
+
 static void ForwardRow(const FsPlanes *planes, const FsPlane *plane, PetscInt row, const Work *work,
                        PetscReal spectrum[])
 {
@@ -73,29 +78,35 @@ static void ForwardRow(const FsPlanes *planes, const FsPlane *plane, PetscInt ro
     FsPlaneGetRow(plane, row, values = work->line);
     FsAxisPad(RowAxis(planes), values);
   }
-  FsAxisForward(RowAxis(planes), values, 2, spectrum, work->scratch);
+  FsAxisForward(RowAxis(planes), FsContiguous(values, NextRow(planes, plane, row)), spectrum,
+                work->scratch);
 }
 
 static void BackwardRow(const FsPlanes *planes, const FsPlane *plane, PetscInt row,
                         const Work *work, PetscReal spectrum[])
 {
   PetscReal *values = RowInPlace(planes, plane, row);
-  FsAxisBackward(RowAxis(planes), spectrum, values ? values : work->line, 2, work->scratch);
+  FsAxisBackward(RowAxis(planes), spectrum,
+                 FsContiguous(values ? values : work->line, NextRow(planes, plane, row)),
+                 work->scratch);
   if (!values) FsPlanePutRow(plane, row, work->line);
 }
 
+/* Four columns share their cache lines, and each prefetches a quarter of the next four's. */
 static void ConvolveColumns(const FsPlanes *planes, const Work *work, FsLine *line)
 {
   const FsAxis *axis = &planes->last;
-  memset(work->rows + (size_t)axis->size * work->row_pitch, 0,
-         (size_t)(axis->extent - axis->size) * work->row_pitch * sizeof(PetscReal));
-  for (PetscInt c = 0; c < planes->middle.order.period; c++) {
-    PetscReal *column = work->rows + 2 * (size_t)c;
-    SetWavenumber(line, 1, &planes->middle, c);
-    FsAxisForward(axis, column, work->row_pitch, work->spectrum, work->scratch);
+  const size_t pitch = work->row_pitch, quarter = (size_t)axis->extent / 4 * pitch;
+  memset(work->rows + (size_t)axis->size * pitch, 0,
+         (size_t)(axis->extent - axis->size) * pitch * sizeof(PetscReal));
+  for (size_t c = 0; c < (size_t)planes->middle.order.period; c++) {
+    FsStrided column = {work->rows + 2 * c, pitch, work->rows + (c / 4 + 1) * 8 + c % 4 * quarter,
+                        pitch};
+    SetWavenumber(line, 1, &planes->middle, (PetscInt)c);
+    FsAxisForward(axis, column, work->spectrum, work->scratch);
     planes->multiply(line, planes->context);
-    if (planes->backward)
-      FsAxisBackward(axis, work->spectrum, column, work->row_pitch, work->scratch);
+    column.ahead_step = 0;
+    if (planes->backward) FsAxisBackward(axis, work->spectrum, column, work->scratch);
   }
 }
 
@@ -118,9 +129,9 @@ void FsPlanesConvolve(const FsPlane *plane, PetscInt thread, void *context)
     if (planes->backward) BackwardRow(planes, plane, 0, &work, work.spectrum);
     return;
   }
-  for (PetscInt z = 0; z < last->size; z++)
-    ForwardRow(planes, plane, z, &work, work.rows + z * work.row_pitch);
-  ConvolveColumns(planes, &work, &line);
-  for (PetscInt z = 0; planes->backward && z < last->size; z++)
-    BackwardRow(planes, plane, z, &work, work.rows + z * work.row_pitch);
+  TM(1, for (PetscInt z = 0; z < last->size; z++)
+            ForwardRow(planes, plane, z, &work, work.rows + z * work.row_pitch));
+  TM(2, ConvolveColumns(planes, &work, &line));
+  TM(3, for (PetscInt z = 0; planes->backward && z < last->size; z++)
+            BackwardRow(planes, plane, z, &work, work.rows + z * work.row_pitch));
 }

@@ -15,7 +15,7 @@ PetscInt FsFastLength(PetscInt minimum)
   static const int odd_parts[] = {1, 3, 5, 7, 9, 15, 25};
   PetscInt64 best = PETSC_INT_MAX;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(odd_parts); i++) {
-    PetscInt64 length = 2 * odd_parts[i];
+    PetscInt64 length = (minimum > 14 ? 4 : 2) * odd_parts[i];
     while (length < minimum) length *= 2;
     best = PetscMin(best, length);
   }

@@ -24,10 +24,24 @@ typedef struct {
   double *twiddles; /* [pair of j][shift][r][2][2], and one more real */
 } FsResidues;
 
-/* `step` is the number of reals from one value of the line to the next. */
+/* A line, with `step` reals from one value to the next. While a pass works on it, it prefetches as
+   many bytes again from `ahead`, in cache lines that lie `ahead_step` reals apart. */
 typedef struct {
-  void (*split)(const FsResidues *residues, const double line[], size_t step, double y[]);
-  void (*merge)(const FsResidues *residues, const double y[], double line[], size_t step);
+  double *values;
+  size_t step;
+  const double *ahead;
+  size_t ahead_step;
+} FsStrided;
+
+/* A contiguous line, and the one that will be needed next. */
+static inline FsStrided FsContiguous(double values[], const double next[])
+{
+  return (FsStrided){values, 2, next ? next : values, 8};
+}
+
+typedef struct {
+  void (*split)(const FsResidues *residues, const FsStrided *line, double y[]);
+  void (*merge)(const FsResidues *residues, const double y[], const FsStrided *line);
 } FsResiduePasses;
 
 extern const FsResiduePasses FsResiduePasses_Portable;

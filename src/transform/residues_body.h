@@ -58,7 +58,20 @@ INLINE void Shift(int radix, FsQuad x[], int direction)
   }
 }
 
-INLINE void Split(int radix, FsShifts shifts, const FsResidues *residues, const double line[],
+/* Hides a running address from the compiler, which would otherwise keep one for each use. */
+#define ADVANCE(address, reals) __asm__("" : "=r"(address) : "0"((address) + (reals)))
+
+INLINE const double *Prefetch(int radix, const double *ahead, size_t step)
+{
+  UNROLLED
+  for (int i = 0; i < radix / 2; i++) {
+    __builtin_prefetch(ahead);
+    ADVANCE(ahead, step);
+  }
+  return ahead;
+}
+
+INLINE void Split(int radix, FsShifts shifts, const FsResidues *residues, FsStrided line,
                   size_t step, double y[])
 {
   const size_t length = residues->length, pitch = residues->pitch;
@@ -66,12 +79,15 @@ INLINE void Split(int radix, FsShifts shifts, const FsResidues *residues, const 
   for (size_t pair = 0; pair < length; pair += 2) {
     const size_t j = pair + 2 <= length ? pair : length - 2;
     double *out = y + 2 * j;
+    const double *z = line.values + j * step;
     FsQuad given[8];
+    line.ahead = Prefetch(radix, line.ahead, line.ahead_step);
     UNROLLED
     for (int n = 0; n < radix; n++) {
-      const double *z = line + (j + n * length) * step;
+
       if (step == 2) given[n] = QUAD(z);
       else given[n] = JOIN(z, z + step);
+      ADVANCE(z, length * step);
     }
     UNROLLED
     for (int shifted = !(shifts & FS_UNSHIFTED); shifted <= !!(shifts & FS_SHIFTED); shifted++) {
@@ -81,29 +97,33 @@ INLINE void Split(int radix, FsShifts shifts, const FsResidues *residues, const 
       if (shifted) Shift(radix, x, FORWARD);
       Transform(radix, x, FORWARD);
       UNROLLED
-      for (int r = 0; r < radix; r++, w += 4, out += pitch) {
+      for (int r = 0; r < radix; r++, w += 4) {
         if (r || shifted) x[r] = TIMES(x[r], w);
         QUAD(out) = x[r];
+        ADVANCE(out, pitch);
       }
     }
   }
 }
 
 INLINE void Merge(int radix, FsShifts shifts, const FsResidues *residues, const double y[],
-                  double line[], size_t step)
+                  FsStrided line, size_t step)
 {
   const size_t length = residues->length, pitch = residues->pitch;
   const double *w = residues->twiddles;
   for (size_t pair = 0; pair < length; pair += 2) {
     const size_t j = pair + 2 <= length ? pair : length - 2;
     const double *in = y + 2 * j;
+    double *z = line.values + j * step;
     FsQuad sum[8];
+    line.ahead = Prefetch(radix, line.ahead, line.ahead_step);
     UNROLLED
     for (int shifted = !(shifts & FS_UNSHIFTED); shifted <= !!(shifts & FS_SHIFTED); shifted++) {
       FsQuad x[8];
       UNROLLED
-      for (int r = 0; r < radix; r++, w += 4, in += pitch) {
+      for (int r = 0; r < radix; r++, w += 4) {
         x[r] = QUAD(in);
+        ADVANCE(in, pitch);
         if (r || shifted) x[r] = TIMES_CONJUGATE(x[r], w);
       }
       Transform(radix, x, BACKWARD);
@@ -116,9 +136,10 @@ INLINE void Merge(int radix, FsShifts shifts, const FsResidues *residues, const 
     }
     UNROLLED
     for (int n = 0; n < radix; n++) {
-      double *z = line + (j + n * length) * step;
+
       if (step == 2) QUAD(z) = sum[n];
       else PART(sum[n], z, z + step);
+      ADVANCE(z, length * step);
     }
   }
 }
@@ -137,23 +158,21 @@ INLINE void Merge(int radix, FsShifts shifts, const FsResidues *residues, const 
     BY_SHIFTS(pass, 1, __VA_ARGS__);                                                               \
   }
 
-TARGET static void SplitAny(const FsResidues *residues, const double line[], size_t step,
-                            double y[])
+TARGET static void SplitAny(const FsResidues *residues, const FsStrided *line, double y[])
 {
-  if (step == 2) {
-    SPECIALISE(Split, line, 2, y)
+  if (line->step == 2) {
+    SPECIALISE(Split, *line, 2, y)
   } else {
-    SPECIALISE(Split, line, step, y)
+    SPECIALISE(Split, *line, line->step, y)
   }
 }
 
-TARGET static void MergeAny(const FsResidues *residues, const double y[], double line[],
-                            size_t step)
+TARGET static void MergeAny(const FsResidues *residues, const double y[], const FsStrided *line)
 {
-  if (step == 2) {
-    SPECIALISE(Merge, y, line, 2)
+  if (line->step == 2) {
+    SPECIALISE(Merge, y, *line, 2)
   } else {
-    SPECIALISE(Merge, y, line, step)
+    SPECIALISE(Merge, y, *line, line->step)
   }
 }
 
