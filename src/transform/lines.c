@@ -28,8 +28,9 @@ PetscErrorCode FsLinesSetUp(FsLines *lines, FsFieldKind kind, size_t count, Pets
 
   PetscCall(PetscMalloc1(lines->planes, &lines->places));
   for (PetscInt place = 0, count = 0; place < order->period; place++) {
-    const PetscInt p = axis->k[place] < 0 ? order->period - order->midpoint - axis->mode[place]
-                                          : axis->mode[place];
+    const PetscInt p = axis->k[place] < 0
+                           ? order->period - (PetscInt)order->midpoint - axis->mode[place]
+                           : axis->mode[place];
     if (p < lines->planes)
       lines->places[count++] =
           (FsPlaces){p, 2 * (size_t)place, 2 * (size_t)FsMirrorPlace(order, p)};

@@ -129,9 +129,9 @@ void FsPlanesConvolve(const FsPlane *plane, PetscInt thread, void *context)
     if (planes->backward) BackwardRow(planes, plane, 0, &work, work.spectrum);
     return;
   }
-  TM(1, for (PetscInt z = 0; z < last->size; z++)
-            ForwardRow(planes, plane, z, &work, work.rows + z * work.row_pitch));
-  TM(2, ConvolveColumns(planes, &work, &line));
-  TM(3, for (PetscInt z = 0; planes->backward && z < last->size; z++)
-            BackwardRow(planes, plane, z, &work, work.rows + z * work.row_pitch));
+  for (PetscInt z = 0; z < last->size; z++)
+    ForwardRow(planes, plane, z, &work, work.rows + z * work.row_pitch);
+  ConvolveColumns(planes, &work, &line);
+  for (PetscInt z = 0; planes->backward && z < last->size; z++)
+    BackwardRow(planes, plane, z, &work, work.rows + z * work.row_pitch);
 }
