@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { STAGES = 3, GROUP_BYTES = 1 << 20 };
+enum { LONGEST_LAG = 8, MOST_STAGES = 2 * LONGEST_LAG + 1, GROUP_BYTES = 1 << 20 };
 
 /* The part of a row that one rank stores. Sizes are in reals. */
 typedef struct {
@@ -21,11 +21,12 @@ struct FsExchange {
   PetscBool serial;
   PetscInt first_plane, plane_count; /* this rank's share */
   PetscInt group_size, full_groups, groups;
-  PetscSF full, last; /* the last group takes the planes that are left over */
-  PetscReal *storage; /* [group][other rank][member], then this rank's own planes */
+  PetscInt lag, stages; /* groups on their way in, or back; and buffers for all in flight */
+  PetscSF full, last;   /* the last group takes the planes that are left over */
+  PetscReal *storage;   /* [group][other rank][member], then this rank's own planes */
   size_t group_reals;
   PetscReal **pieces;
-  PetscReal *received[STAGES]; /* [other rank][member] */
+  PetscReal *received[MOST_STAGES]; /* [other rank][member] */
   PetscInt *row_start;
   Segment *segments;
 };
@@ -121,6 +122,9 @@ static void ChooseGroups(PetscInt planes, const FsBox pieces[], PetscMPIInt size
   exchange->group_size = size == 1 ? planes : PetscMin(PetscMax(fitting, threads), most);
   exchange->full_groups = planes / size / exchange->group_size;
   exchange->groups = (most + exchange->group_size - 1) / exchange->group_size;
+  /* A longer lag lets the ranks drift apart without waiting, for a small part of their memory. */
+  exchange->lag = PetscClipInterval(exchange->groups / 16, 1, LONGEST_LAG);
+  exchange->stages = 2 * exchange->lag + 1;
 }
 
 PetscErrorCode FsExchangeCreate(MPI_Comm comm, PetscInt planes, const FsBox *piece,
@@ -154,7 +158,7 @@ PetscErrorCode FsExchangeCreate(MPI_Comm comm, PetscInt planes, const FsBox *pie
   PlacePieces(planes, pitch, size, rank, e);
   if (e->serial) PetscFunctionReturn(PETSC_SUCCESS);
 
-  for (PetscInt stage = 0; stage < PetscMin(STAGES, e->groups); stage++)
+  for (PetscInt stage = 0; stage < PetscMin(e->stages, e->groups); stage++)
     PetscCall(FsAllocate(remote_reals * (size_t)GroupSize(e, stage, e->plane_count),
                          &e->received[stage]));
   if (e->full_groups) PetscCall(ConnectGroup(comm, planes, pitch, 0, e, &e->full));
@@ -170,7 +174,7 @@ PetscErrorCode FsExchangeDestroy(FsExchange **exchange)
   if (!e) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSFDestroy(&e->full));
   PetscCall(PetscSFDestroy(&e->last));
-  for (int stage = 0; stage < STAGES; stage++) PetscCall(FsFree(&e->received[stage]));
+  for (int stage = 0; stage < MOST_STAGES; stage++) PetscCall(FsFree(&e->received[stage]));
   PetscCall(FsFree(&e->storage));
   PetscCall(PetscFree(e->pieces));
   PetscCall(PetscFree2(e->row_start, e->segments));
@@ -197,7 +201,7 @@ static PetscErrorCode Move(const FsExchange *exchange, PetscInt group, Step step
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscSF sf = group < exchange->full_groups ? exchange->full : exchange->last;
   PetscReal *roots = exchange->storage + (size_t)group * exchange->group_reals;
-  PetscReal *leaves = exchange->received[group % STAGES];
+  PetscReal *leaves = exchange->received[group % exchange->stages];
   switch (step) {
   case FETCH_BEGIN:
     PetscCall(PetscSFBcastBegin(sf, FS_SF_UNIT, roots, leaves, MPI_REPLACE));
@@ -224,7 +228,7 @@ static void WorkOnGroup(const FsExchange *exchange, PetscInt group, FsPlaneFn *w
     const FsPlane plane = {.exchange = exchange,
                            .index = index,
                            .own = exchange->pieces[index],
-                           .received = exchange->received[group % STAGES],
+                           .received = exchange->received[group % exchange->stages],
                            .member = m,
                            .group_size = members};
     work(&plane, FsThread(), context);
@@ -235,16 +239,16 @@ PetscErrorCode FsExchangeRun(FsExchange *exchange, FsPlaneFn *work, void *contex
                              PetscBool send_back)
 {
   PetscFunctionBegin;
-  PetscCall(Move(exchange, 0, FETCH_BEGIN));
-  for (PetscInt group = 0; group < exchange->groups; group++) {
-    PetscCall(Move(exchange, group + 1, FETCH_BEGIN));
+  const PetscInt lag = exchange->lag;
+  for (PetscInt group = -lag; group < exchange->groups + lag; group++) {
+    PetscCall(Move(exchange, group + lag, FETCH_BEGIN));
     PetscCall(Move(exchange, group, FETCH_END));
-    if (work) WorkOnGroup(exchange, group, work, context);
+    if (work && group >= 0 && group < exchange->groups) WorkOnGroup(exchange, group, work, context);
     if (!send_back) continue;
     PetscCall(Move(exchange, group, RETURN_BEGIN));
-    PetscCall(Move(exchange, group - 1, RETURN_END));
+    PetscCall(Move(exchange, group - lag, RETURN_END));
   }
-  if (send_back) PetscCall(Move(exchange, exchange->groups - 1, RETURN_END));
+
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

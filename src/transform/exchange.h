@@ -1,8 +1,8 @@
 /* Holds a field that has been transformed along x, and brings each k_x plane to one rank.
 
    Every rank stores its own piece of every plane. The planes are dealt out in contiguous ranges,
-   and travel a few at a time: while a rank works on one group, the next is on its way in and the
-   last on its way back to where it came from. So no rank ever holds all of its planes whole. */
+   and travel a few at a time: while a rank works on one group, the next ones are on their way in
+   and the last ones on their way back. So no rank ever holds all of its planes whole. */
 #ifndef FREESPACE_TRANSFORM_EXCHANGE_H
 #define FREESPACE_TRANSFORM_EXCHANGE_H
 
