@@ -11,7 +11,7 @@ format:
 
 lint:
 	@PETSC_DIR="$(PETSC_DIR)" scripts/install-packages build test bench lint
-	@+$(submake) run-lint
+	@+$(submake) -k run-lint
 
 run-lint: lint-format lint-python $(addprefix tidy/,$(C_FILES)) \
   $(addprefix warnings/,$(wildcard src/*/*.c))
@@ -25,7 +25,7 @@ lint-python:
 
 tidy/%: FORCE
 	@report=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(INCLUDES) -Itests $(MPI_INCLUDES) 2>&1) || \
-	  { echo "$$report"; false; }
+	  { echo "$$report" | grep -A2 'error'; false; }
 
 warnings/%: FORCE
 	@$(COMPILE) -Werror -Wmissing-prototypes -Wstrict-prototypes -fsyntax-only $*

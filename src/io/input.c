@@ -86,6 +86,19 @@ PetscErrorCode FsInputOpen(MPI_Comm comm, const char path[], const FsHints *hint
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FsInputScan(const FsInput *input, PetscInt value)
+{
+  PetscFunctionBegin;
+  if (input->methods == &FS_CUBE_READER) PetscFunctionReturn(PETSC_SUCCESS);
+  FsInput *again;
+  FsHeader header;
+  PetscCall(FsInputOpen(input->comm, input->path, &input->reader.hints, &again, &header));
+  const PetscErrorCode status = FsScanSlabs(again->comm, &again->reader, again->methods, value);
+  PetscCall(FsInputClose(&again));
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FsInputRead(FsInput *input, PetscInt first, FsValueKind kind, Vec field)
 {
   PetscFunctionBegin;

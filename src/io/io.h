@@ -48,6 +48,10 @@ typedef struct FsInput FsInput;
 PetscErrorCode FsInputOpen(MPI_Comm comm, const char path[], const FsHints *hints, FsInput **input,
                            FsHeader *header);
 
+/* Refuses now what reading the real value number `value` would, which spares the wait for a DMDA.
+   It passes over a cube, which takes as long to scan as to read. */
+PetscErrorCode FsInputScan(const FsInput *input, PetscInt value);
+
 /* Fills `field`, once, with as many values a node as it has room for, from value `first` on.
    Refuses NaN and infinity. A real file gives zero imaginary parts; a complex file is refused for
    real values unless its imaginary parts are all zero. */

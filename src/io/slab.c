@@ -174,6 +174,23 @@ PetscErrorCode FsReadSlabs(FsReader *reader, const FsReaderMethods *methods, Pet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FsScanSlabs(MPI_Comm comm, FsReader *reader, const FsReaderMethods *methods,
+                           PetscInt value)
+{
+  PetscFunctionBegin;
+  PetscMPIInt rank;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  Walk walk = StartWalk(&reader->header, reader->order);
+  const Block wanted = {.start[FS_VALUE_INDEX] = (size_t)value, .count[FS_VALUE_INDEX] = 1};
+  double *reals;
+  PetscCall(PetscMalloc1(rank ? 0 : PetscMin(walk.total, SLAB_REALS), &reals));
+  while (!rank && !reader->failure.text[0] && NextSlab(&walk))
+    if (methods->read(reader, &walk.slab, reals)) CheckSlab(reader, &walk, &wanted, true, reals);
+  PetscCall(PetscFree(reals));
+  PetscCall(FsShareFailure(comm, "read", reader->path, &reader->failure));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FsWriteSlabs(FILE *stream, const FsHeader *header, FsSlabWriter *write, Vec field)
 {
   PetscFunctionBegin;

@@ -275,6 +275,8 @@ static PetscErrorCode Run(void)
   Mat A;
   Vec rho;
   const PetscInt vectors = BASE_VECTORS + (options.gradient[0] ? 2 * header.dim : 0);
+  PetscCall(FsCheckGridSize(header.dim, header.size, 1, (PetscReal)vectors));
+  PetscCall(FsInputScan(input, component));
   PetscCall(FsCreateDMDA(header.dim, header.size, 1, (PetscReal)vectors, &da));
   PetscCall(CreateOperator(da, &header, &A));
   PetscCall(FsRefuseUnknownOptions());

@@ -38,8 +38,7 @@ static PetscErrorCode GetCuts(PetscInt dim, const PetscInt size[3], PetscInt ran
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, PetscReal vectors,
-                            DM *da)
+PetscErrorCode FsCheckGridSize(PetscInt dim, const PetscInt size[], PetscInt dof, PetscReal vectors)
 {
   PetscFunctionBegin;
   MPI_Comm comm = PETSC_COMM_WORLD;
@@ -48,12 +47,12 @@ PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, P
   char subject[128];
   PetscCall(PetscSNPrintf(subject, sizeof(subject), "A grid of %s nodes",
                           FsDescribeSize(dim, size).text));
-  PetscInt full[3] = {1, 1, 1}, cuts[3];
+
   double nodes = 1;
   for (PetscInt a = 0; a < dim; a++) {
     PetscCheck(size[a] > 0, comm, PETSC_ERR_ARG_OUTOFRANGE, "%s is impossible: sizes are positive",
                subject);
-    full[a] = size[a];
+
     nodes *= (double)size[a];
   }
   PetscMPIInt ranks;
@@ -64,6 +63,19 @@ PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, P
   PetscCheck(nodes * (double)dof < (double)PETSC_INT_MAX, comm, PETSC_ERR_ARG_OUTOFRANGE,
              "%s is too large for this PETSc's indices; configure it --with-64-bit-indices",
              subject);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, PetscReal vectors,
+                            DM *da)
+{
+  PetscFunctionBegin;
+  MPI_Comm comm = PETSC_COMM_WORLD;
+  PetscMPIInt ranks;
+  PetscInt full[3], cuts[3];
+  PetscCall(FsCheckGridSize(dim, size, dof, vectors));
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  for (PetscInt a = 0; a < 3; a++) full[a] = a < dim ? size[a] : 1;
   PetscCall(GetCuts(dim, full, ranks, cuts));
 
   PetscCall(DMDACreate(comm, da));

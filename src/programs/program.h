@@ -60,4 +60,8 @@ PetscErrorCode FsOpenChosenField(const char prefix[], const char path[], FsHints
 PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, PetscReal vectors,
                             DM *da);
 
+/* Only the checks of memory and indices that FsCreateDMDA() starts with. */
+PetscErrorCode FsCheckGridSize(PetscInt dim, const PetscInt size[], PetscInt dof,
+                               PetscReal vectors);
+
 #endif

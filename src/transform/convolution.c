@@ -154,7 +154,7 @@ PetscErrorCode FsConvolutionFromSymbol(const FsGrid *grid, const FsLattice *latt
     PetscInt mode[3];
     LineModes(c, line, mode);
     PetscReal across = 0;
-    for (PetscInt a = 0; a < last; a++) across += PetscSqr(Wavenumber(c, a, mode[a]));
+    for (PetscInt a = 0; a < PetscMin(last, 2); a++) across += PetscSqr(Wavenumber(c, a, mode[a]));
     for (PetscInt m = 0; m < c->modes[last]; m++)
       values[m] = across + PetscSqr(Wavenumber(c, last, m));
     symbol(context, (size_t)c->modes[last], values);
