@@ -41,7 +41,9 @@ def launcher(ranks):
 
 def run(program, *arguments, ranks=1, check=True, timeout=300, env=None, **options):
     """Runs a program, given by its path or its path in the build, and returns the process."""
-    command = [*launcher(ranks), str(BUILD / program), *map(str, arguments)]
+    # Ranks that share cores take turns at every message, which a busy neighbour makes very slow.
+    start = launcher(ranks) or ["nice", "-n", "19"]
+    command = [*start, str(BUILD / program), *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, errors="replace",
                           timeout=timeout, stdin=subprocess.DEVNULL,
                           env={**ENVIRONMENT, **os.environ, **(env or {})}, **options)
