@@ -4,6 +4,9 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
+#if defined(__GLIBC__)
+  #include <malloc.h>
+#endif
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
@@ -41,44 +44,37 @@ static char *AlignUp(char *address, size_t alignment)
   return address + (alignment - (uintptr_t)address % alignment) % alignment;
 }
 
-/* Advises the kernel on the whole huge pages within an array. */
-static void Advise(char *start, size_t bytes, int advice)
-{
-  char *first = AlignUp(start, HUGE_PAGE);
-  if (bytes >= 2 * (size_t)HUGE_PAGE)
-    (void)madvise(first, (size_t)(start + bytes - first) / HUGE_PAGE * HUGE_PAGE, advice);
-}
-
-/* Kept just before the array. */
-typedef struct {
-  char *block;
-  size_t bytes;
-} Header;
-
+/* The address that PETSc gave is kept just before the array. */
 PetscErrorCode FsAllocate(size_t count, PetscReal **array)
 {
   PetscFunctionBegin;
-  Header header = {.bytes = count * sizeof(PetscReal)};
-  PetscCall(PetscMalloc(header.bytes + sizeof(header) + CACHE_LINE, &header.block));
-  char *start = AlignUp(header.block + sizeof(header), CACHE_LINE);
-  PetscCall(PetscMemcpy(start - sizeof(header), &header, sizeof(header)));
-#if defined(MADV_HUGEPAGE)
-  Advise(start, header.bytes, MADV_HUGEPAGE);
+  const size_t bytes = count * sizeof(PetscReal);
+  char *block;
+  PetscCall(PetscMalloc(bytes + sizeof(block) + CACHE_LINE, &block));
+#if defined(__GLIBC__)
+  /* Under MPI, malloc keeps what was freed resident, such as the large temporaries of DMSetUp(). */
+  if (bytes >= 2 * (size_t)HUGE_PAGE) (void)malloc_trim(0);
 #endif
-  PetscCall(PetscMemzero(start, header.bytes));
+  char *start = AlignUp(block + sizeof(block), CACHE_LINE);
+  PetscCall(PetscMemcpy(start - sizeof(block), &block, sizeof(block)));
+#if defined(MADV_HUGEPAGE)
+  if (bytes >= 2 * (size_t)HUGE_PAGE) {
+    char *first = AlignUp(start, HUGE_PAGE);
+    (void)madvise(first, (size_t)(start + bytes - first) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+  }
+#endif
+  PetscCall(PetscMemzero(start, bytes));
   *array = (PetscReal *)start;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Some MPI libraries stop malloc from ever returning memory, so its pages are given back here. */
 PetscErrorCode FsFree(PetscReal **array)
 {
   PetscFunctionBegin;
   if (!*array) PetscFunctionReturn(PETSC_SUCCESS);
-  Header header;
-  PetscCall(PetscMemcpy(&header, (char *)*array - sizeof(header), sizeof(header)));
-  Advise((char *)*array, header.bytes, MADV_DONTNEED);
-  PetscCall(PetscFree(header.block));
+  char *block;
+  PetscCall(PetscMemcpy(&block, (char *)*array - sizeof(block), sizeof(block)));
+  PetscCall(PetscFree(block));
   *array = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

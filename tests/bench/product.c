@@ -37,7 +37,7 @@ typedef struct {
   Mat A;
   Vec rho, phi;
   Baseline baseline;
-  double seconds[MOST_ROUNDS], set_up, error, peak_bytes;
+  double seconds[MOST_ROUNDS], set_up, error, peak_bytes, process_bytes;
 } Contender;
 
 static PetscMPIInt rank, ranks;
@@ -143,6 +143,10 @@ static PetscErrorCode CreateOperator(Contender *c, PetscInt threads)
 
   PetscLogDouble start, end;
   fftw_forget_wisdom();
+#if defined(__GLIBC__)
+  (void)malloc_trim(0); /* or memory freed earlier would hide some of the operator's */
+#endif
+  const double earlier_peak = Resident("VmHWM:");
   ResetPeak();
   const double before = Resident("VmRSS:");
   PetscCallMPI(MPI_Barrier(c->comm));
@@ -152,6 +156,7 @@ static PetscErrorCode CreateOperator(Contender *c, PetscInt threads)
   PetscCall(MatMult(c->A, c->rho, c->phi));
   c->set_up = end - start;
   c->peak_bytes = Resident("VmHWM:") - before;
+  c->process_bytes = PetscMax(earlier_peak, Resident("VmHWM:"));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &c->peak_bytes, 1, MPI_DOUBLE, MPI_MAX, c->comm));
   PetscCall(Visit(c, 1));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -194,7 +199,7 @@ static PetscErrorCode AddAll(Contender list[], int *count, int *plain)
   PetscCall(Add(list, count, one, "freespace", 1, 0));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD,
                         "process peak with one operator and two vectors: %.2f GiB\n",
-                        Resident("VmHWM:") / (1 << 30)));
+                        list->process_bytes / (1 << 30)));
   if (variants) PetscCall(Add(list, count, one, "  2 threads", 2, 0));
   snprintf(name, sizeof(name), "  %d ranks", ranks);
   if (variants && ranks > 1) PetscCall(Add(list, count, all, name, 1, 0));
@@ -255,9 +260,6 @@ int main(int argc, char **argv)
   static Contender list[MOST_CONTENDERS];
   int count = 0, plain = 0;
   PetscInt rounds = 7;
-#if defined(__GLIBC__)
-  mallopt(M_MMAP_THRESHOLD, 1 << 18); /* freed arrays leave the resident set */
-#endif
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   fftw_mpi_init();
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
