@@ -34,7 +34,7 @@ PetscErrorCode FsFourierCheckSize(const FsGrid *grid, const FsLattice *lattice, 
   const double width = kind == FS_FIELD_REAL ? 1 : 2, owned = (double)FsBoxVolume(&grid->owned);
   double reals = 2 * owned;
   if (grid->dim > 1)
-    reals = width * owned * ((double)period[0] / grid->size[0] + !!grid->position[0]);
+    reals = width * owned * ((double)period[0] / grid->size[0] + (grid->ranks[0] > 1));
   /* A thread's plane or long line, with the tables of the line's axis. */
   const double plane = grid->dim == 3 ? 2.0 * period[1] * grid->size[2] : 0;
   if (grid->dim > 1 || rank == 0) reals += (plane + 6.0 * period[last]) * tuning.threads;

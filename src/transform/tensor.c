@@ -250,8 +250,7 @@ static PetscErrorCode CheckCost(const FsGrid *grid, const FsLattice *lattice,
       "The tensor's midpoint rule would have %.3g points, past the limit of %.0g a rank; use "
       "less stretched cells, or a smaller expansion or sigma",
       points, MOST_POINTS);
-  const double reals =
-      (size > 1 ? 4 : 2) * slab / size + longest * (grid->dim == 3 ? widest + 8 : 8);
+  const double reals = 2 * slab / size + longest * (grid->dim == 3 ? widest + 8 : 8);
   PetscCall(FsCheckMemory(grid->comm, reals * sizeof(PetscReal), "The tensor's set-up"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
