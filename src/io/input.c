@@ -11,6 +11,7 @@ struct FsInput {
   const FsReaderMethods *methods;
   FsReader reader;
   char path[PETSC_MAX_PATH_LEN];
+  char dataset[PETSC_MAX_PATH_LEN], dataset_option[64]; /* the texts of the reader's hints */
 };
 
 /* The length must be known to check the header's claims, which rules out pipes. */
@@ -66,6 +67,14 @@ static PetscErrorCode ReadHeader(FsInput *input)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Points a text that is not NULL at a copy. */
+static void KeepText(const char **text, char copy[], size_t room)
+{
+  if (!*text) return;
+  snprintf(copy, room, "%s", *text);
+  *text = copy;
+}
+
 PetscErrorCode FsInputOpen(MPI_Comm comm, const char path[], const FsHints *hints, FsInput **input,
                            FsHeader *header)
 {
@@ -78,7 +87,10 @@ PetscErrorCode FsInputOpen(MPI_Comm comm, const char path[], const FsHints *hint
   (*input)->comm = comm;
   (*input)->methods = format->reader;
   (*input)->reader.path = (*input)->path;
-  if (hints) (*input)->reader.hints = *hints;
+  FsHints *kept = &(*input)->reader.hints;
+  if (hints) *kept = *hints;
+  KeepText(&kept->dataset, (*input)->dataset, sizeof((*input)->dataset));
+  KeepText(&kept->dataset_option, (*input)->dataset_option, sizeof((*input)->dataset_option));
   const PetscErrorCode status = ReadHeader(*input);
   if (status) PetscCall(FsInputClose(input));
   else *header = (*input)->reader.header;
