@@ -97,6 +97,7 @@ void FsKernelUseHeat(FsKernel *kernel, FsHeatWeight weight)
     weight.fall = 0.5 * kernel->dim - weight.rise;
   }
   kernel->heat = weight;
+  kernel->pole_order = weight.rise == floor(weight.rise) ? (PetscInt)weight.rise : 0;
   kernel->derivatives = Derivatives;
   kernel->smooth = Smooth;
 }

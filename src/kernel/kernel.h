@@ -74,6 +74,9 @@ struct FsKernel {
    */
   PetscInt least_order;
 
+  /* Û is a multiple of (k² + heat.screening²) to minus this power; 0 if it is not. */
+  PetscInt pole_order;
+
   /* The distance past which U is below round-off; infinite for long-ranged kernels. */
   PetscReal range;
 

@@ -68,6 +68,9 @@ PetscErrorCode MatView_FreeSpace(Mat A, PetscViewer viewer)
   if (op->ready) {
     const PetscInt *n = op->problem.grid.size;
     PetscCall(ViewList(viewer, "nodes", axes, (const PetscReal[]){n[0], n[1], n[2]}));
+    n = op->problem.coarse_size;
+    if (n[0])
+      PetscCall(ViewList(viewer, "coarse nodes", axes, (const PetscReal[]){n[0], n[1], n[2]}));
   }
   if (op->ready || settings->has_spacing)
     PetscCall(ViewList(viewer, "spacing", axes,

@@ -1,195 +1,24 @@
-/* Moment matching applied once, to the grid's unit impulse, and so folded into the tensor.
-
-   With z = σ²k²/2 and p = ⌊m/2⌋, the function ρ̂₁ = e^(−z) Σ_(j ≤ p) zʲ/j! matches the impulse's
-   moments up to order m. Its potential is smooth, and is sampled at the nodes. The rest has the
-   symbol Û (1 − ρ̂₁), whose potential dies out within a few σ, so the midpoint rule gives it to
-   round-off. The matching is that of Liu, Tang and Zhang, "Fast convolution solvers using
-   moment-matching". */
-#include "kernel/special.h"
-#include "method/method.h"
-
-/* For symbols that no order makes smooth: the order, and the residual's range in units of σ, at
-   which the worst case (Yukawa with λσ ≈ 1) reaches round-off. */
-enum { GENERAL_ORDER = 16, GENERAL_REACH = 19 };
+/* The default method: one convolution with the tensor of impulse.c, or, where that is faster, the
+   near and the far part of split.c. */
+#include "method/impulse.h"
+#include "method/split.h"
 
 typedef struct {
-  const FsProblem *problem;
-  PetscInt terms;
-  FsTable smooth;
+  const FsKernel *kernel;
   FsConvolution *convolution;
+  FsFarField *far; /* NULL if the convolution is the whole kernel's */
 } Folded;
-
-static PetscInt Terms(PetscInt order)
-{
-  return order < 0 ? 0 : order / 2 + 1;
-}
-
-/* The z past which ρ̂₁ is below 1e-18. In space, ρ₁ is as small past r²/2σ² = z. */
-static PetscReal Cutoff(PetscInt terms)
-{
-  return 44.5 + 2.6 * PetscMax(terms - 1, 0);
-}
-
-static void ResidualSymbol(const void *context, size_t count, PetscReal values[])
-{
-  enum { CHUNK = 64 };
-  const Folded *folded = context;
-  const FsKernel *kernel = &folded->problem->kernel;
-  const PetscReal half_square = 0.5 * PetscSqr(folded->problem->matching.sigma);
-  const PetscReal cutoff = folded->terms ? Cutoff(folded->terms) : 0;
-  for (size_t first = 0; first < count; first += CHUNK) {
-    PetscReal symbol[CHUNK], *k2 = values + first;
-    const size_t length = PetscMin(CHUNK, count - first);
-    kernel->symbol(kernel, length, k2, symbol);
-    for (size_t i = 0; i < length; i++) {
-      const PetscReal z = half_square * k2[i];
-      k2[i] = z < cutoff ? symbol[i] * FsUnmatched(folded->terms, z) : symbol[i];
-    }
-  }
-}
-
-static PetscErrorCode SampleSmooth(const void *context, PetscReal r, PetscReal values[])
-{
-  PetscFunctionBegin;
-  const Folded *folded = context;
-  const FsProblem *problem = folded->problem;
-  const FsKernel *kernel = &problem->kernel;
-  PetscCall(kernel->smooth(kernel, problem->matching.sigma, folded->terms, r, values));
-  *values *= FsGridCellVolume(&problem->grid);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void SmoothProfile(const void *context, size_t count, PetscReal values[])
-{
-  FsTableEvaluate(&((const Folded *)context)->smooth, 0, count, values, values);
-}
-
-static long double PreciseProfile(const void *context, long double r2)
-{
-  return FsTableEvaluatePrecisely(&((const Folded *)context)->smooth, 0, r2);
-}
-
-/* The least σ whose ρ̂₁ vanishes at the coarsest axis's Nyquist frequency: about 3h. */
-static PetscReal ResolvedSigma(const FsGrid *grid, PetscInt order)
-{
-  return FsCoarsestSpacing(grid) * sqrt(2 * Cutoff(Terms(order))) / PETSC_PI;
-}
-
-/* A kernel whose own range is short enough needs no matching. */
-static PetscInt ChooseOrder(const FsProblem *problem)
-{
-  const FsGrid *grid = &problem->grid;
-  if (problem->kernel.exact_order >= 0) return problem->kernel.exact_order;
-  PetscReal shortest = INFINITY;
-  for (PetscInt a = 0; a < grid->dim; a++)
-    shortest = PetscMin(shortest, grid->size[a] * grid->spacing[a]);
-  const PetscReal matched = GENERAL_REACH * ResolvedSigma(grid, GENERAL_ORDER);
-  return problem->kernel.range <= PetscMax(matched, shortest) ? -1 : GENERAL_ORDER;
-}
-
-/* The symbol can then be sampled as it is, on any axis that is padded by the kernel's range. */
-static int IsShortRanged(const FsProblem *problem)
-{
-  return problem->matching.order < 0 && !problem->matching.expansion[0] && ChooseOrder(problem) < 0;
-}
-
-/* The range of the residual's potential. */
-static PetscReal Reach(const FsProblem *problem)
-{
-  const FsKernel *kernel = &problem->kernel;
-  const PetscInt order = problem->matching.order;
-  const PetscReal general = GENERAL_REACH * problem->matching.sigma;
-  if (order < 0)
-    return isfinite(kernel->range) && ChooseOrder(problem) < 0 ? kernel->range : general;
-  if (kernel->exact_order < 0 || order < kernel->exact_order) return general;
-  return problem->matching.sigma * sqrt(2 * Cutoff(Terms(order)));
-}
-
-/* The midpoint rule's images must lie beyond the residual's reach from every node of the tensor. */
-static PetscErrorCode ChoosePeriods(FsProblem *problem, const FsLattice *lattice, PetscInt period[])
-{
-  PetscFunctionBegin;
-  const FsGrid *grid = &problem->grid;
-  const FsKernel *kernel = &problem->kernel;
-  const int short_ranged = IsShortRanged(problem);
-  PetscReal distance = Reach(problem);
-  if (kernel->reach) PetscCall(kernel->reach(kernel, Terms(problem->matching.order), &distance));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &distance, 1, MPIU_REAL, MPI_MAX, grid->comm));
-  for (PetscInt a = 0; a < grid->dim; a++) {
-    const PetscReal half = 0.5 * lattice->period[a], reach = distance / grid->spacing[a];
-    if (short_ranged && lattice->period[a] >= grid->size[a] + reach) {
-      period[a] = 0;
-      problem->matching.expansion[a] = (PetscInt)round(2 * half / grid->size[a]);
-      continue;
-    }
-    PetscCall(FsChoosePeriod(problem, a, half + PetscMax(reach, half), &period[a]));
-    /* At two thirds of its reach the residual is still below about 1e-8. */
-    PetscCall(
-        FsWarnShortPeriod(problem, a, period[a], PetscMin(half, grid->size[a]) + reach * 2 / 3));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The order and the width can fail only if they are the user's. */
-static PetscErrorCode WarnOfChoices(const FsProblem *problem)
-{
-  PetscFunctionBegin;
-  enum { LEAST_GENERAL_ORDER = 8 };
-  const FsKernel *kernel = &problem->kernel;
-  const PetscInt order = problem->matching.order;
-  const PetscInt least = kernel->exact_order >= 0 ? kernel->exact_order : LEAST_GENERAL_ORDER;
-  if (!kernel->reach && order < least && kernel->range > Reach(problem))
-    PetscCall(FsWarn(kernel->comm, problem->warnings, "order",
-                     "With order %" PetscInt_FMT " the folded method cannot reach round-off for "
-                     "the %s kernel; use at least %" PetscInt_FMT
-                     ", or leave the order to the method",
-                     order, kernel->settings.name, least));
-  const PetscReal sigma = problem->matching.sigma;
-  const PetscReal z = 0.5 * PetscSqr(PETSC_PI * sigma / FsCoarsestSpacing(&problem->grid));
-  if (FsMatched(Terms(order), z) > 1e-10)
-    PetscCall(FsWarn(kernel->comm, problem->warnings, "sigma unresolved",
-                     "The grid cannot resolve sigma = %g, which limits the accuracy; use about "
-                     "%.3g, or leave it to the method",
-                     sigma, ResolvedSigma(&problem->grid, order)));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 static PetscErrorCode Create(FsProblem *problem, void **state)
 {
   PetscFunctionBegin;
-  const FsGrid *grid = &problem->grid;
-  const FsKernel *kernel = &problem->kernel;
-  FsMatching *matching = &problem->matching;
-  if (matching->order == FREESPACE_ORDER_DEFAULT) matching->order = ChooseOrder(problem);
-  if (matching->sigma == 0) matching->sigma = ResolvedSigma(grid, matching->order);
-
   Folded *folded;
   PetscCall(PetscNew(&folded));
   *state = folded;
-  *folded = (Folded){.problem = problem, .terms = Terms(matching->order)};
-  const FsLattice lattice =
-      FsPaddedLattice(grid, IsShortRanged(problem) ? kernel->range : INFINITY);
-  FsTensor tensor = {.symbol = ResidualSymbol, .context = folded};
-  FsKernelScales scales = {.sigma = matching->sigma,
-                           .potentials = (PetscBool)(folded->terms > 0),
-                           .highest = FsHighestWavenumber(grid)};
-  for (PetscInt a = 0; a < grid->dim; a++)
-    scales.longest = hypot(scales.longest, 0.5 * lattice.period[a] * grid->spacing[a]);
-  PetscCall(FsKernelPrepare(&problem->kernel, &scales, problem->warnings));
-  PetscCall(WarnOfChoices(problem));
-  PetscCall(ChoosePeriods(problem, &lattice, tensor.period));
-  if (folded->terms) {
-    PetscCall(FsKernelTabulate(kernel, matching->sigma, scales.longest, 1, SampleSmooth, folded,
-                               &folded->smooth));
-    tensor.profile = SmoothProfile;
-    tensor.precise_profile = PreciseProfile;
-    if (kernel->anchored)
-      PetscCall(kernel->derivatives(kernel, matching->sigma, 0, 1, &tensor.constant));
-    tensor.constant *= FsGridCellVolume(grid);
-  }
-  PetscCall(
-      FsConvolutionFromTensor(grid, &lattice, &tensor, problem->tuning, &folded->convolution));
-  PetscCall(FsTableDestroy(&folded->smooth));
+  folded->kernel = &problem->kernel;
+  const PetscReal radius = FsChooseSplit(problem);
+  if (radius > 0) PetscCall(FsSplitKernel(problem, radius, &folded->convolution, &folded->far));
+  else PetscCall(FsMatchImpulse(problem, &folded->convolution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -197,8 +26,8 @@ static PetscErrorCode Destroy(void *state)
 {
   PetscFunctionBegin;
   Folded *folded = state;
-  PetscCall(FsTableDestroy(&folded->smooth));
   PetscCall(FsConvolutionDestroy(&folded->convolution));
+  PetscCall(FsFarFieldDestroy(&folded->far));
   PetscCall(PetscFree(folded));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -207,7 +36,8 @@ static PetscErrorCode Apply(void *state, PetscInt derivative, FsFields fields)
 {
   PetscFunctionBegin;
   const Folded *folded = state;
-  PetscCall(FsApplyKernel(&folded->problem->kernel, folded->convolution, derivative, fields));
+  PetscCall(FsApplyKernel(folded->kernel, folded->convolution, derivative, fields));
+  if (folded->far) PetscCall(FsFarFieldAdd(folded->far, derivative, fields));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -215,8 +45,9 @@ static PetscErrorCode Diagonal(void *state, PetscReal *diagonal)
 {
   PetscFunctionBegin;
   const Folded *folded = state;
-  const FsFactor factor = FsKernelFactor(&folded->problem->kernel, FS_NO_DERIVATIVE);
+  const FsFactor factor = FsKernelFactor(folded->kernel, FS_NO_DERIVATIVE);
   PetscCall(FsConvolutionDiagonal(folded->convolution, &factor, diagonal));
+  if (folded->far) *diagonal += FsFarFieldDiagonal(folded->far);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

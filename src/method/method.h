@@ -20,7 +20,8 @@ typedef struct {
 typedef struct {
   FsGrid grid;
   FsKernel kernel;
-  FsMatching matching; /* the method replaces the defaults by its choices */
+  FsMatching matching;     /* the method replaces the defaults by its choices */
+  PetscInt coarse_size[3]; /* of a second grid that the matching was done on, or zeros */
   FsTuning tuning;
   FsWarnings *warnings;
 } FsProblem;

@@ -1,6 +1,7 @@
 #include "transform/axis.h"
 
 #include "base/memory.h"
+#include "transform/instructions.h"
 
 static void FillWavenumbers(PetscReal spacing, FsAxis *axis)
 {
@@ -14,41 +15,13 @@ static void FillWavenumbers(PetscReal spacing, FsAxis *axis)
   }
 }
 
-static PetscErrorCode FillTwiddles(FsResidues *residues)
-{
-  PetscFunctionBegin;
-  const size_t length = residues->length, radix = (size_t)residues->radix;
-  const size_t first = residues->shifts == FS_SHIFTED, last = residues->shifts != FS_UNSHIFTED;
-  PetscCall(FsAllocate(2 * (length + 1) * (last + 1 - first) * radix + 1, &residues->twiddles));
-  const long double unit = -acosl(-1) / (radix * length);
-  PetscReal *w = residues->twiddles;
-  for (size_t pair = 0; length > 1 && pair < length; pair += 2) {
-    for (size_t shifted = first; shifted <= last; shifted++) {
-      for (size_t i = 0; i < 2 * radix; i++) {
-        const size_t r = i / 2, j = PetscMin(pair, length - 2) + i % 2;
-        *w++ = (PetscReal)cosl(unit * ((2 * r + shifted) * j));
-        *w++ = (PetscReal)sinl(unit * ((2 * r + shifted) * j));
-      }
-    }
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static const FsResiduePasses *FastestPasses(void)
-{
-#if defined(__x86_64__)
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return &FsResiduePasses_AVX2;
-#endif
-  return &FsResiduePasses_Portable;
-}
-
 static PetscErrorCode Plan(FreeSpacePlanner planner, FsAxis *axis)
 {
   PetscFunctionBegin;
   const int length = (int)axis->order.length, count = (int)(axis->order.period / length);
   const int pitch = (int)(axis->residues.pitch / 2);
   /* Timing the candidates for a very long line takes far longer than it saves. */
-  if (planner == FREESPACE_PLANNER_MEASURE && axis->extent > 1 << 15)
+  if (planner == FREESPACE_PLANNER_MEASURE && axis->order.period / axis->order.halves > 1 << 15)
     planner = FREESPACE_PLANNER_ESTIMATE;
   const unsigned flags = FsPlannerFlags(planner);
   PetscReal *scratch;
@@ -71,17 +44,18 @@ PetscErrorCode FsAxisCreate(PetscInt size, PetscReal spacing, PetscInt period, P
   PetscFunctionBegin;
   const FsOrdering order = FsChooseOrdering(size, period, midpoint);
   const FsShifts shifts = order.halves == 2 ? FS_BOTH_SHIFTS : midpoint ? FS_SHIFTED : FS_UNSHIFTED;
+  const PetscInt filled = order.halves == 2 ? order.radix : (size - 1) / order.length + 1;
   *axis = (FsAxis){.size = size,
-                   .extent = period / order.halves,
+                   .extent = filled * order.length,
                    .order = order,
                    .residues = {.radix = (int)order.radix,
+                                .filled = (int)filled,
                                 .shifts = shifts,
                                 .length = (size_t)order.length,
-                                .pitch = FsPitch((size_t)order.length)},
-                   .passes = FastestPasses()};
+                                .pitch = FsPitch((size_t)order.length)}};
   PetscCall(PetscMalloc3(period, &axis->k, period, &axis->odd, period, &axis->mode));
   FillWavenumbers(spacing, axis);
-  PetscCall(FillTwiddles(&axis->residues));
+  PetscCall(FsResiduesSetUp(&axis->residues, FsInstructionSet(0)));
   PetscCall(Plan(planner, axis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -91,7 +65,7 @@ PetscErrorCode FsAxisDestroy(FsAxis *axis)
   PetscFunctionBegin;
   if (axis->forward) fftw_destroy_plan(axis->forward);
   if (axis->backward) fftw_destroy_plan(axis->backward);
-  PetscCall(FsFree(&axis->residues.twiddles));
+  PetscCall(FsResiduesDestroy(&axis->residues));
   PetscCall(PetscFree3(axis->k, axis->odd, axis->mode));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -105,7 +79,7 @@ static int IsPlain(const FsAxis *axis, size_t step)
 void FsAxisForward(const FsAxis *axis, FsStrided line, PetscReal spectrum[], PetscReal scratch[])
 {
   const int plain = IsPlain(axis, line.step);
-  if (!plain) axis->passes->split(&axis->residues, &line, scratch);
+  if (!plain) axis->residues.instructions->split(&axis->residues, &line, scratch);
   fftw_execute_dft(axis->forward, (fftw_complex *)(plain ? line.values : scratch),
                    (fftw_complex *)spectrum);
 }
@@ -115,5 +89,5 @@ void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], FsStrided line, Pe
   const int plain = IsPlain(axis, line.step);
   fftw_execute_dft(axis->backward, (fftw_complex *)spectrum,
                    (fftw_complex *)(plain ? line.values : scratch));
-  if (!plain) axis->passes->merge(&axis->residues, scratch, &line);
+  if (!plain) axis->residues.instructions->merge(&axis->residues, scratch, &line);
 }

@@ -8,12 +8,11 @@
 
 typedef struct {
   PetscInt size;
-  PetscInt extent; /* the size with the zeros that are formed: the period, or half of it */
+  PetscInt extent; /* the size with the zeros that are formed */
   FsOrdering order;
   PetscReal *k, *odd; /* [period], by place in the spectrum; see FsLine */
   PetscInt *mode;
   FsResidues residues;
-  const FsResiduePasses *passes;
   fftw_plan forward, backward;
 } FsAxis;
 

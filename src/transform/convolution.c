@@ -88,25 +88,43 @@ static void StoreLine(FsConvolution *c, const PetscInt mode[], const PetscReal v
   for (PetscInt m = 0; m < c->modes[last]; m++) stored[StoredPlace(c, last, m)] = values[m];
 }
 
+/* The modes that a rank stores, with the grid's axes in reverse order. */
+static FsBox Share(const FsGrid *grid, const FsLattice *lattice)
+{
+  const PetscInt last = grid->dim - 1, *ranks = grid->ranks, *at = grid->position;
+  FsBox share = {.count = {1, 1, 1}};
+  for (PetscInt a = 0; a <= last; a++)
+    share.count[last - a] = FsModeCount(lattice->period[a], lattice->midpoint);
+  const FsBox planes =
+      FsPlaneShare(last ? share.count[last] : 1, (PetscMPIInt)(ranks[0] * ranks[1] * ranks[2]),
+                   (PetscMPIInt)(at[0] + ranks[0] * (at[1] + ranks[1] * at[2])));
+  share.start[PetscMax(last, 1)] = planes.start[0];
+  share.count[PetscMax(last, 1)] = planes.count[0];
+  return share;
+}
+
+static double SpectrumBytes(const FsBox *share)
+{
+  return sizeof(PetscReal) * (double)share->count[0] * share->count[1] * share->count[2];
+}
+
+double FsConvolutionBytes(const FsGrid *grid, const FsLattice *lattice, FsTuning tuning)
+{
+  const FsBox share = Share(grid, lattice);
+  return SpectrumBytes(&share) + FsFourierBytes(grid, lattice, FS_FIELD_REAL, tuning);
+}
+
 static PetscErrorCode Create(const FsGrid *grid, const FsLattice *lattice, FsTuning tuning,
                              FsConvolution **convolution)
 {
   PetscFunctionBegin;
-  FsConvolution c = {.grid = *grid, .lattice = *lattice, .share.count = {1, 1, 1}};
+  FsConvolution c = {.grid = *grid, .lattice = *lattice, .share = Share(grid, lattice)};
   const PetscInt last = grid->dim - 1;
   for (PetscInt a = 0; a <= last; a++) {
-    c.modes[a] = c.share.count[last - a] = FsModeCount(lattice->period[a], lattice->midpoint);
+    c.modes[a] = FsModeCount(lattice->period[a], lattice->midpoint);
     c.order[a] = FsChooseOrdering(grid->size[a], lattice->period[a], lattice->midpoint);
   }
-  PetscMPIInt rank, size;
-  PetscCallMPI(MPI_Comm_rank(grid->comm, &rank));
-  PetscCallMPI(MPI_Comm_size(grid->comm, &size));
-  const FsBox planes = FsPlaneShare(last ? c.modes[0] : 1, size, rank);
-  c.share.start[PetscMax(last, 1)] = planes.start[0];
-  c.share.count[PetscMax(last, 1)] = planes.count[0];
-
-  const double bytes = sizeof(PetscReal) * (double)c.share.count[0] * (double)LineCount(&c);
-  PetscCall(FsFourierCheckSize(grid, lattice, FS_FIELD_REAL, tuning, bytes));
+  PetscCall(FsFourierCheckSize(grid, lattice, FS_FIELD_REAL, tuning, SpectrumBytes(&c.share)));
   PetscCall(PetscNew(convolution));
   **convolution = c;
   for (PetscInt a = last > 0; a <= last; a++) PetscCall(PlaceModes(*convolution, a));
@@ -139,6 +157,27 @@ PetscErrorCode FsConvolutionFromTensor(const FsGrid *grid, const FsLattice *latt
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A function of k² on the line of these modes. */
+static void SampleLine(const FsConvolution *c, const PetscInt mode[], FsRadialFn *function,
+                       const void *context, PetscReal values[])
+{
+  const PetscInt last = c->grid.dim - 1;
+  PetscReal across = 0;
+  for (PetscInt a = 0; a < PetscMin(last, 2); a++) across += PetscSqr(Wavenumber(c, a, mode[a]));
+  for (PetscInt m = 0; m < c->modes[last]; m++)
+    values[m] = across + PetscSqr(Wavenumber(c, last, m));
+  function(context, (size_t)c->modes[last], values);
+}
+
+static void ScaleLine(FsConvolution *c, const PetscInt mode[], PetscReal common,
+                      const PetscReal factors[])
+{
+  const PetscInt last = c->grid.dim - 1;
+  PetscReal *stored = StoredLine(c, mode);
+  for (PetscInt m = 0; m < c->modes[last]; m++)
+    stored[StoredPlace(c, last, m)] *= common * factors[m];
+}
+
 PetscErrorCode FsConvolutionFromSymbol(const FsGrid *grid, const FsLattice *lattice,
                                        FsRadialFn *symbol, const void *context, FsTuning tuning,
                                        FsConvolution **convolution)
@@ -153,15 +192,49 @@ PetscErrorCode FsConvolutionFromSymbol(const FsGrid *grid, const FsLattice *latt
   for (size_t line = 0; line < LineCount(c); line++) {
     PetscInt mode[3];
     LineModes(c, line, mode);
-    PetscReal across = 0;
-    for (PetscInt a = 0; a < PetscMin(last, 2); a++) across += PetscSqr(Wavenumber(c, a, mode[a]));
-    for (PetscInt m = 0; m < c->modes[last]; m++)
-      values[m] = across + PetscSqr(Wavenumber(c, last, m));
-    symbol(context, (size_t)c->modes[last], values);
+    SampleLine(c, mode, symbol, context, values);
     StoreLine(c, mode, values);
   }
   PetscCall(PetscFree(values));
   PetscCall(FsFourierCreate(grid, lattice, FS_FIELD_REAL, tuning, &c->fourier));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsConvolutionScale(FsConvolution *convolution, FsRadialFn *factor,
+                                  const void *context)
+{
+  PetscFunctionBegin;
+  FsConvolution *c = convolution;
+  PetscReal *factors;
+  PetscCall(PetscMalloc1(c->modes[c->grid.dim - 1], &factors));
+  for (size_t line = 0; line < LineCount(c); line++) {
+    PetscInt mode[3];
+    LineModes(c, line, mode);
+    SampleLine(c, mode, factor, context, factors);
+    ScaleLine(c, mode, 1, factors);
+  }
+  PetscCall(PetscFree(factors));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsConvolutionScaleAxes(FsConvolution *convolution, FsAxisFactorFn *factor,
+                                      const void *context)
+{
+  PetscFunctionBegin;
+  FsConvolution *c = convolution;
+  const PetscInt last = c->grid.dim - 1, *modes = c->modes;
+  PetscReal *factors[3];
+  PetscCall(PetscMalloc3(modes[0], &factors[0], modes[1], &factors[1], modes[2], &factors[2]));
+  for (PetscInt a = 0; a < 3; a++)
+    for (PetscInt m = 0; m < modes[a]; m++) factors[a][m] = factor(context, a, Wavenumber(c, a, m));
+  for (size_t line = 0; line < LineCount(c); line++) {
+    PetscInt mode[3];
+    LineModes(c, line, mode);
+    const PetscReal common =
+        (last > 0 ? factors[0][mode[0]] : 1) * (last > 1 ? factors[1][mode[1]] : 1);
+    ScaleLine(c, mode, common, factors[last]);
+  }
+  PetscCall(PetscFree3(factors[0], factors[1], factors[2]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -196,16 +269,14 @@ static Polynomial LinePolynomial(const FsFactor *factor, const FsLine *line, Pet
 }
 
 /* Multiplies entries first … end − 1 of the line by S[0], S[step], …, with step = ±1. */
-static inline __attribute__((always_inline)) void MultiplyRun(const FsLine *line, Polynomial p,
-                                                              size_t first, size_t end,
-                                                              const PetscReal *S, ptrdiff_t step)
+INLINE void MultiplyRun(const FsLine *line, Polynomial p, size_t first, size_t end,
+                        const PetscReal *S, ptrdiff_t step)
 {
   PetscReal *z = line->values;
   const PetscReal *k = line->line_k, *odd = line->line_odd;
 
   size_t i = first;
   for (; i + 4 <= end; i += 4, S += 4 * step) {
-
     FsQuad m = QUAD(step > 0 ? S : S - 3);
     if (step < 0) m = SHUFFLE(m, m, 3, 2, 1, 0);
     if (p.quadratic)
@@ -219,8 +290,8 @@ static inline __attribute__((always_inline)) void MultiplyRun(const FsLine *line
 }
 
 /* The modes of entries first … end − 1 read the same from both ends. Gives the next stored mode. */
-static inline __attribute__((always_inline)) const PetscReal *
-MultiplyPalindrome(const FsLine *line, Polynomial p, size_t first, size_t end, const PetscReal *S)
+INLINE const PetscReal *MultiplyPalindrome(const FsLine *line, Polynomial p, size_t first,
+                                           size_t end, const PetscReal *S)
 {
   const size_t count = end - first, rising = (count + 1) / 2;
   MultiplyRun(line, p, first, first + rising, S, 1);
@@ -230,8 +301,8 @@ MultiplyPalindrome(const FsLine *line, Polynomial p, size_t first, size_t end, c
 
 /* A shifted half is one palindrome. An unshifted one is k = 0, then one for the rest of residue 0,
    and one for all the other residues. */
-static inline __attribute__((always_inline)) void
-MultiplyLine(const FsLine *line, Polynomial p, const FsOrdering *order, const PetscReal *S)
+INLINE void MultiplyLine(const FsLine *line, Polynomial p, const FsOrdering *order,
+                         const PetscReal *S)
 {
   const size_t length = (size_t)order->length, half = length * (size_t)order->radix;
   const size_t starts[] = {0, 1, length, half, (size_t)order->period};

@@ -33,6 +33,16 @@ PetscErrorCode FsConvolutionFromSymbol(const FsGrid *grid, const FsLattice *latt
                                        FsRadialFn *symbol, const void *context, FsTuning tuning,
                                        FsConvolution **convolution);
 
+/* The bytes that a convolution holds on this rank. */
+double FsConvolutionBytes(const FsGrid *grid, const FsLattice *lattice, FsTuning tuning);
+
+/* Multiply the stored spectrum by a function of k², or by a function of |k_a| for each axis a. */
+typedef PetscReal FsAxisFactorFn(const void *context, PetscInt axis, PetscReal k);
+PetscErrorCode FsConvolutionScale(FsConvolution *convolution, FsRadialFn *factor,
+                                  const void *context);
+PetscErrorCode FsConvolutionScaleAxes(FsConvolution *convolution, FsAxisFactorFn *factor,
+                                      const void *context);
+
 PetscErrorCode FsConvolutionDestroy(FsConvolution **convolution);
 
 /* Collective; as FsFourierApply(). */

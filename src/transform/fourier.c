@@ -18,28 +18,34 @@ struct FsFourier {
   PetscLogEvent lines_event, planes_event;
 };
 
-PetscErrorCode FsFourierCheckSize(const FsGrid *grid, const FsLattice *lattice, FsFieldKind kind,
-                                  FsTuning tuning, double other_bytes)
+double FsFourierBytes(const FsGrid *grid, const FsLattice *lattice, FsFieldKind kind,
+                      FsTuning tuning)
 {
-  PetscFunctionBegin;
   const PetscInt *period = lattice->period, last = grid->dim - 1;
-  for (PetscInt a = 0; a < grid->dim; a++)
-    PetscCheck(period[a] >= grid->size[a] && period[a] <= FS_LONGEST_PERIOD, grid->comm,
-               PETSC_ERR_ARG_OUTOFRANGE,
-               "The transform along axis %" PetscInt_FMT " would be longer than the limit of %d "
-               "nodes; use fewer nodes or a smaller expansion",
-               a, FS_LONGEST_PERIOD);
-  PetscMPIInt rank;
-  PetscCallMPI(MPI_Comm_rank(grid->comm, &rank));
   const double width = kind == FS_FIELD_REAL ? 1 : 2, owned = (double)FsBoxVolume(&grid->owned);
   double reals = 2 * owned;
   if (grid->dim > 1)
     reals = width * owned * ((double)period[0] / grid->size[0] + (grid->ranks[0] > 1));
   /* A thread's plane or long line, with the tables of the line's axis. */
   const double plane = grid->dim == 3 ? 2.0 * period[1] * grid->size[2] : 0;
-  if (grid->dim > 1 || rank == 0) reals += (plane + 6.0 * period[last]) * tuning.threads;
-  reals += 4.0 * period[last];
-  PetscCall(FsCheckMemory(grid->comm, reals * sizeof(PetscReal) + other_bytes, "The transform"));
+  if (grid->dim > 1 || grid->position[0] == 0)
+    reals += (plane + 6.0 * period[last]) * tuning.threads;
+  return (reals + 4.0 * period[last]) * sizeof(PetscReal);
+}
+
+PetscErrorCode FsFourierCheckSize(const FsGrid *grid, const FsLattice *lattice, FsFieldKind kind,
+                                  FsTuning tuning, double other_bytes)
+{
+  PetscFunctionBegin;
+  const PetscInt *period = lattice->period;
+  for (PetscInt a = 0; a < grid->dim; a++)
+    PetscCheck(period[a] >= grid->size[a] && period[a] <= FS_LONGEST_PERIOD, grid->comm,
+               PETSC_ERR_ARG_OUTOFRANGE,
+               "The transform along axis %" PetscInt_FMT " would be longer than the limit of %d "
+               "nodes; use fewer nodes or a smaller expansion",
+               a, FS_LONGEST_PERIOD);
+  PetscCall(FsCheckMemory(grid->comm, FsFourierBytes(grid, lattice, kind, tuning) + other_bytes,
+                          "The transform"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

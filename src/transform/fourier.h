@@ -46,6 +46,10 @@ typedef struct FsFourier FsFourier;
 
 enum { FS_LONGEST_PERIOD = 1 << 30 };
 
+/* The bytes that a transform holds on this rank. */
+double FsFourierBytes(const FsGrid *grid, const FsLattice *lattice, FsFieldKind kind,
+                      FsTuning tuning);
+
 /* Collective. Refuses a transform that is too long, or that will not fit in memory beside
    `other_bytes` on this rank. FsFourierCreate() calls it before it allocates anything. */
 PetscErrorCode FsFourierCheckSize(const FsGrid *grid, const FsLattice *lattice, FsFieldKind kind,

@@ -175,6 +175,12 @@ FS_VECTORISED static void Gather(const FsLines *lines, const Batch *batch,
       for (size_t t = 0; t < transforms; t++) PAIR(z + t * pitch) = PAIR(in + 2 * t);
       continue;
     }
+    if (z == m) {
+      /* The plane is real but for round-off, which would pass from each line to its twin. */
+      for (size_t t = 0; t < transforms; t++)
+        PAIR(z + t * pitch) = (FsPair){in[4 * t], in[4 * t + 2]};
+      continue;
+    }
     for (size_t t = 0; t < transforms; t++, z += pitch, m += pitch) {
       const FsPair a = PAIR(in + 4 * t), b = PAIR(in + 4 * t + 2), swapped = {b[1], b[0]};
       PAIR(m) = swapped + a * (FsPair){1, -1};

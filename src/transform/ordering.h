@@ -17,6 +17,9 @@ typedef struct {
 
 FsOrdering FsChooseOrdering(PetscInt size, PetscInt period, PetscBool midpoint);
 
+/* The time for each value, relative to a length that FFTW does in one kernel. */
+double FsOrderingCost(const FsOrdering *order);
+
 /* The number of distinct |k|. */
 static inline PetscInt FsModeCount(PetscInt period, PetscBool midpoint)
 {

@@ -11,18 +11,26 @@
 #ifndef FREESPACE_TRANSFORM_RESIDUES_H
 #define FREESPACE_TRANSFORM_RESIDUES_H
 
-#include <stddef.h>
+#include "base/compat.h"
+
+typedef struct FsInstructions FsInstructions;
 
 typedef enum { FS_UNSHIFTED = 1, FS_SHIFTED = 2, FS_BOTH_SHIFTS = 3 } FsShifts;
 
-/* The passes take two values of j at a time; an odd length ends on a pair that overlaps. */
+/* The passes take a vector's lanes of j at a time, and may end on a group that overlaps. */
 typedef struct {
-  int radix; /* 1, 4 or 8 */
+  int radix;  /* 1, 4 or 8; with FS_UNSHIFTED also 9, 10 or 12 */
+  int filled; /* the values of n that the line has; the rest are zeros. All, with both shifts */
   FsShifts shifts;
-  size_t length;    /* at least 2 */
-  size_t pitch;     /* reals from one y_r to the next */
-  double *twiddles; /* [pair of j][shift][r][2][2], and one more real */
+  size_t length; /* at least 2 */
+  size_t pitch;  /* reals from one y_r to the next */
+  const FsInstructions *instructions;
+  double *twiddles; /* [group of j][shift][r][lane][2], and one more real */
 } FsResidues;
+
+/* Fills in the last two. */
+PetscErrorCode FsResiduesSetUp(FsResidues *residues, const FsInstructions *instructions);
+PetscErrorCode FsResiduesDestroy(FsResidues *residues);
 
 /* A line, with `step` reals from one value to the next. While a pass works on it, it prefetches as
    many bytes again from `ahead`, in cache lines that lie `ahead_step` reals apart. */
@@ -38,16 +46,5 @@ static inline FsStrided FsContiguous(double values[], const double next[])
 {
   return (FsStrided){values, 2, next ? next : values, 8};
 }
-
-typedef struct {
-  void (*split)(const FsResidues *residues, const FsStrided *line, double y[]);
-  void (*merge)(const FsResidues *residues, const double y[], const FsStrided *line);
-} FsResiduePasses;
-
-extern const FsResiduePasses FsResiduePasses_Portable;
-
-#if defined(__x86_64__)
-extern const FsResiduePasses FsResiduePasses_AVX2;
-#endif
 
 #endif

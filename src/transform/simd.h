@@ -26,8 +26,7 @@ typedef long long FsQuadIndex __attribute__((vector_size(32)));
   #define SHUFFLE(a, b, i, j, k, l) __builtin_shuffle(a, b, (FsQuadIndex){i, j, k, l})
 #endif
 
-#define SWAP_PARTS(z) SHUFFLE(z, z, 1, 0, 3, 2)
-#define REAL_PARTS(z) SHUFFLE(z, z, 0, 0, 2, 2)
-#define IMAGINARY_PARTS(z) SHUFFLE(z, z, 1, 1, 3, 3)
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 12")
 
 #endif

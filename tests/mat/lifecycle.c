@@ -14,22 +14,12 @@ static PetscErrorCode CountSetUps(int *count)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc's allocator is replaced for a while, to count its calls. */
-static long allocations;
-static __typeof__(PetscTrMalloc) real_malloc;
-
-static PetscErrorCode CountingMalloc(size_t bytes, PetscBool clear, int line, const char function[],
-                                     const char file[], void **result)
-{
-  allocations++;
-  return real_malloc(bytes, clear, line, function, file, result);
-}
-
 static PetscErrorCode RepeatedProducts(void)
 {
   PetscFunctionBegin;
   Fixture f;
   int set_ups = 0;
+  long allocations;
   PetscBool unchanged;
   TestKernel kernel = {.name = "dipolar", .dipole = {0, 0, 1}};
   const PetscInt split = WorldSize() == 4 ? 2 : 1;
@@ -39,11 +29,7 @@ static PetscErrorCode RepeatedProducts(void)
       &f));
   PetscCall(FixtureSetKernel(&f, &kernel));
   PetscCall(VecCopy(f.rho, f.exact));
-  PetscCall(MatFreeSpaceSetUp(f.A));
-  real_malloc = PetscTrMalloc;
-  PetscTrMalloc = CountingMalloc;
-  for (int i = 0; i < 100; i++) PetscCall(MatMult(f.A, f.rho, f.phi));
-  PetscTrMalloc = real_malloc;
+  PetscCall(CountAllocations(&f, 100, &allocations));
   PetscCall(CheckTrue(allocations == 0, "100 products make %ld allocations", allocations));
   PetscCall(VecEqual(f.rho, f.exact, &unchanged));
   PetscCall(CheckTrue(unchanged, "the density is unchanged"));

@@ -114,3 +114,27 @@ PetscErrorCode CheckGradient(Fixture *fixture, const TestKernel *kernel, PetscRe
                        kernel->screening));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+/* PETSc's allocator is replaced for a while, to count its calls. */
+static long allocations;
+static __typeof__(PetscTrMalloc) real_malloc;
+
+static PetscErrorCode CountingMalloc(size_t bytes, PetscBool clear, int line, const char function[],
+                                     const char file[], void **result)
+{
+  allocations++;
+  return real_malloc(bytes, clear, line, function, file, result);
+}
+
+PetscErrorCode CountAllocations(Fixture *fixture, int products, long *count)
+{
+  PetscFunctionBegin;
+  PetscCall(MatFreeSpaceSetUp(fixture->A));
+  allocations = 0;
+  real_malloc = PetscTrMalloc;
+  PetscTrMalloc = CountingMalloc;
+  for (int i = 0; i < products; i++) PetscCall(MatMult(fixture->A, fixture->rho, fixture->phi));
+  PetscTrMalloc = real_malloc;
+  *count = allocations;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -31,6 +31,9 @@ PetscErrorCode CheckPotential(Fixture *fixture, const TestKernel *kernel, PetscR
 PetscErrorCode CheckGradient(Fixture *fixture, const TestKernel *kernel, PetscReal bound,
                              const char name[]);
 
+/* Those of so many products, after set-up. */
+PetscErrorCode CountAllocations(Fixture *fixture, int products, long *count);
+
 PetscMPIInt WorldSize(void);
 
 #endif

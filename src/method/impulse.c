@@ -1,0 +1,201 @@
+/* Moment matching applied once, to the grid's unit impulse, and so folded into the tensor.
+
+   With z = σ²k²/2 and p = ⌊m/2⌋, the function ρ̂₁ = e^(−z) Σ_(j ≤ p) zʲ/j! matches the impulse's
+   moments up to order m. Its potential is smooth, and is sampled at the nodes. The rest has the
+   symbol Û (1 − ρ̂₁), whose potential dies out within a few σ, so the midpoint rule gives it to
+   round-off. The matching is that of Liu, Tang and Zhang, "Fast convolution solvers using
+   moment-matching". */
+#include "method/impulse.h"
+
+#include "kernel/special.h"
+
+/* For symbols that no order makes smooth: the order, and the residual's range in units of σ, at
+   which the worst case (Yukawa with λσ ≈ 1) reaches round-off. */
+enum { GENERAL_ORDER = 16, GENERAL_REACH = 19 };
+
+typedef struct {
+  const FsProblem *problem;
+  PetscInt terms;
+  FsTable smooth;
+} Impulse;
+
+static PetscInt Terms(PetscInt order)
+{
+  return order < 0 ? 0 : order / 2 + 1;
+}
+
+/* The z past which ρ̂₁ is below 1e-18. In space, ρ₁ is as small past r²/2σ² = z. */
+static PetscReal Cutoff(PetscInt terms)
+{
+  return 44.5 + 2.6 * PetscMax(terms - 1, 0);
+}
+
+static void ResidualSymbol(const void *context, size_t count, PetscReal values[])
+{
+  enum { CHUNK = 64 };
+  const Impulse *impulse = context;
+  const FsKernel *kernel = &impulse->problem->kernel;
+  const PetscReal half_square = 0.5 * PetscSqr(impulse->problem->matching.sigma);
+  const PetscReal cutoff = impulse->terms ? Cutoff(impulse->terms) : 0;
+  for (size_t first = 0; first < count; first += CHUNK) {
+    PetscReal symbol[CHUNK], *k2 = values + first;
+    const size_t length = PetscMin(CHUNK, count - first);
+    kernel->symbol(kernel, length, k2, symbol);
+    for (size_t i = 0; i < length; i++) {
+      const PetscReal z = half_square * k2[i];
+      k2[i] = z < cutoff ? symbol[i] * FsUnmatched(impulse->terms, z) : symbol[i];
+    }
+  }
+}
+
+static PetscErrorCode SampleSmooth(const void *context, PetscReal r, PetscReal values[])
+{
+  PetscFunctionBegin;
+  const Impulse *impulse = context;
+  const FsProblem *problem = impulse->problem;
+  const FsKernel *kernel = &problem->kernel;
+  PetscCall(kernel->smooth(kernel, problem->matching.sigma, impulse->terms, r, values));
+  *values *= FsGridCellVolume(&problem->grid);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void SmoothProfile(const void *context, size_t count, PetscReal values[])
+{
+  FsTableEvaluate(&((const Impulse *)context)->smooth, 0, count, values, values);
+}
+
+static long double PreciseProfile(const void *context, long double r2)
+{
+  return FsTableEvaluatePrecisely(&((const Impulse *)context)->smooth, 0, r2);
+}
+
+/* The least σ whose ρ̂₁ vanishes at the coarsest axis's Nyquist frequency: about 3h. */
+static PetscReal ResolvedSigma(const FsGrid *grid, PetscInt order)
+{
+  return FsCoarsestSpacing(grid) * sqrt(2 * Cutoff(Terms(order))) / PETSC_PI;
+}
+
+/* A kernel whose own range is short enough needs no matching. */
+static PetscInt ChooseOrder(const FsProblem *problem)
+{
+  const FsGrid *grid = &problem->grid;
+  if (problem->kernel.exact_order >= 0) return problem->kernel.exact_order;
+  PetscReal shortest = INFINITY;
+  for (PetscInt a = 0; a < grid->dim; a++)
+    shortest = PetscMin(shortest, grid->size[a] * grid->spacing[a]);
+  const PetscReal matched = GENERAL_REACH * ResolvedSigma(grid, GENERAL_ORDER);
+  return problem->kernel.range <= PetscMax(matched, shortest) ? -1 : GENERAL_ORDER;
+}
+
+/* The symbol can then be sampled as it is, on any axis that is padded by the kernel's range. */
+static int IsShortRanged(const FsProblem *problem)
+{
+  return problem->matching.order < 0 && !problem->matching.expansion[0] && ChooseOrder(problem) < 0;
+}
+
+/* The range of the residual's potential. */
+static PetscReal Reach(const FsProblem *problem)
+{
+  const FsKernel *kernel = &problem->kernel;
+  const PetscInt order = problem->matching.order;
+  const PetscReal general = GENERAL_REACH * problem->matching.sigma;
+  if (order < 0)
+    return isfinite(kernel->range) && ChooseOrder(problem) < 0 ? kernel->range : general;
+  if (kernel->exact_order < 0 || order < kernel->exact_order) return general;
+  return problem->matching.sigma * sqrt(2 * Cutoff(Terms(order)));
+}
+
+/* The midpoint rule's images must lie beyond the residual's reach from every node of the tensor. */
+static PetscErrorCode ChoosePeriods(FsProblem *problem, const FsLattice *lattice, PetscInt period[])
+{
+  PetscFunctionBegin;
+  const FsGrid *grid = &problem->grid;
+  const FsKernel *kernel = &problem->kernel;
+  const int short_ranged = IsShortRanged(problem);
+  PetscReal distance = Reach(problem);
+  if (kernel->reach) PetscCall(kernel->reach(kernel, Terms(problem->matching.order), &distance));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &distance, 1, MPIU_REAL, MPI_MAX, grid->comm));
+  for (PetscInt a = 0; a < grid->dim; a++) {
+    const PetscReal half = 0.5 * lattice->period[a], reach = distance / grid->spacing[a];
+    if (short_ranged && lattice->period[a] >= grid->size[a] + reach) {
+      period[a] = 0;
+      problem->matching.expansion[a] = (PetscInt)round(2 * half / grid->size[a]);
+      continue;
+    }
+    PetscCall(FsChoosePeriod(problem, a, half + PetscMax(reach, half), &period[a]));
+    /* At two thirds of its reach the residual is still below about 1e-8. */
+    PetscCall(
+        FsWarnShortPeriod(problem, a, period[a], PetscMin(half, grid->size[a]) + reach * 2 / 3));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The order and the width can fail only if they are the user's. */
+static PetscErrorCode WarnOfChoices(const FsProblem *problem)
+{
+  PetscFunctionBegin;
+  enum { LEAST_GENERAL_ORDER = 8 };
+  const FsKernel *kernel = &problem->kernel;
+  const PetscInt order = problem->matching.order;
+  const PetscInt least = kernel->exact_order >= 0 ? kernel->exact_order : LEAST_GENERAL_ORDER;
+  if (!kernel->reach && order < least && kernel->range > Reach(problem))
+    PetscCall(FsWarn(kernel->comm, problem->warnings, "order",
+                     "With order %" PetscInt_FMT " the folded method cannot reach round-off for "
+                     "the %s kernel; use at least %" PetscInt_FMT
+                     ", or leave the order to the method",
+                     order, kernel->settings.name, least));
+  const PetscReal sigma = problem->matching.sigma;
+  const PetscReal z = 0.5 * PetscSqr(PETSC_PI * sigma / FsCoarsestSpacing(&problem->grid));
+  if (FsMatched(Terms(order), z) > 1e-10)
+    PetscCall(FsWarn(kernel->comm, problem->warnings, "sigma unresolved",
+                     "The grid cannot resolve sigma = %g, which limits the accuracy; use about "
+                     "%.3g, or leave it to the method",
+                     sigma, ResolvedSigma(&problem->grid, order)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FsLattice FsImpulseLattice(const FsProblem *problem)
+{
+  return FsPaddedLattice(&problem->grid, IsShortRanged(problem) ? problem->kernel.range : INFINITY);
+}
+
+static PetscErrorCode BuildTensor(FsProblem *problem, Impulse *impulse, FsConvolution **convolution)
+{
+  PetscFunctionBegin;
+  const FsGrid *grid = &problem->grid;
+  const FsKernel *kernel = &problem->kernel;
+  const PetscReal sigma = problem->matching.sigma;
+  const FsLattice lattice = FsImpulseLattice(problem);
+  FsTensor tensor = {.symbol = ResidualSymbol, .context = impulse};
+  FsKernelScales scales = {.sigma = sigma,
+                           .potentials = (PetscBool)(impulse->terms > 0),
+                           .highest = FsHighestWavenumber(grid)};
+  for (PetscInt a = 0; a < grid->dim; a++)
+    scales.longest = hypot(scales.longest, 0.5 * lattice.period[a] * grid->spacing[a]);
+  PetscCall(FsKernelPrepare(&problem->kernel, &scales, problem->warnings));
+  PetscCall(WarnOfChoices(problem));
+  PetscCall(ChoosePeriods(problem, &lattice, tensor.period));
+  if (impulse->terms) {
+    PetscCall(FsKernelTabulate(kernel, sigma, scales.longest, 1, SampleSmooth, impulse,
+                               &impulse->smooth));
+    tensor.profile = SmoothProfile;
+    tensor.precise_profile = PreciseProfile;
+    if (kernel->anchored) PetscCall(kernel->derivatives(kernel, sigma, 0, 1, &tensor.constant));
+    tensor.constant *= FsGridCellVolume(grid);
+  }
+  PetscCall(FsConvolutionFromTensor(grid, &lattice, &tensor, problem->tuning, convolution));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsMatchImpulse(FsProblem *problem, FsConvolution **convolution)
+{
+  PetscFunctionBegin;
+  FsMatching *matching = &problem->matching;
+  if (matching->order == FREESPACE_ORDER_DEFAULT) matching->order = ChooseOrder(problem);
+  if (matching->sigma == 0) matching->sigma = ResolvedSigma(&problem->grid, matching->order);
+  Impulse impulse = {.problem = problem, .terms = Terms(matching->order)};
+  const PetscErrorCode status = BuildTensor(problem, &impulse, convolution);
+  PetscCall(FsTableDestroy(&impulse.smooth));
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

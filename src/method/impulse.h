@@ -1,0 +1,14 @@
+/* The folded method's tensor, on one grid. */
+#ifndef FREESPACE_METHOD_IMPULSE_H
+#define FREESPACE_METHOD_IMPULSE_H
+
+#include "method/method.h"
+
+/* The lattice that the convolution will have. */
+FsLattice FsImpulseLattice(const FsProblem *problem);
+
+/* Collective. The convolution with the kernel's radial part. It replaces the defaults in
+   problem->matching by its choices. */
+PetscErrorCode FsMatchImpulse(FsProblem *problem, FsConvolution **convolution);
+
+#endif
