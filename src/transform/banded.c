@@ -6,9 +6,6 @@
 #include "transform/simd.h"
 #include "transform/threads.h"
 
-/* The strips that a thread takes at a time. */
-enum { CHUNK = 8 };
-
 static size_t ClipColumn(const FsBanded *matrix, long double column)
 {
   return (size_t)PetscClipInterval(column, 0, (long double)matrix->columns);
@@ -162,7 +159,7 @@ FS_VECTORISED static void StripToLines(const FsBanded *matrix, const FsBandedLin
 void FsBandedFromLines(const FsBanded *matrix, const FsBandedLines *lines, const PetscReal values[],
                        PetscReal turned[])
 {
-  FS_PARALLEL_FOR(lines->threads, CHUNK)
+  FS_PARALLEL_FOR(lines->threads, FsLongChunk(lines->count / FS_STRIP, lines->threads))
   for (size_t first = 0; first < lines->count; first += FS_STRIP)
     StripFromLines(matrix, lines, first, values, turned);
 }
@@ -170,7 +167,7 @@ void FsBandedFromLines(const FsBanded *matrix, const FsBandedLines *lines, const
 void FsBandedToLines(const FsBanded *matrix, const FsBandedLines *lines, const PetscReal turned[],
                      InsertMode mode, PetscReal values[])
 {
-  FS_PARALLEL_FOR(lines->threads, CHUNK)
+  FS_PARALLEL_FOR(lines->threads, FsLongChunk(lines->count / FS_STRIP, lines->threads))
   for (size_t first = 0; first < lines->count; first += FS_STRIP)
     StripToLines(matrix, lines, first, turned, mode == ADD_VALUES, values);
 }

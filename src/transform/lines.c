@@ -7,8 +7,8 @@
 #include "transform/simd.h"
 #include "transform/threads.h"
 
-/* Transforms whose results are transposed together, and batches that a thread takes at a time. */
-enum { BATCH = 8, CHUNK = 8, PREFETCH_PLANES = 8 };
+/* Transforms whose results are transposed together. */
+enum { BATCH = 8, PREFETCH_PLANES = 8 };
 
 static size_t SpectrumPitch(const FsLines *lines)
 {
@@ -193,7 +193,7 @@ void FsLinesForward(const FsLines *lines, const PetscReal field[], PetscInt stri
                     PetscReal *const pieces[])
 {
   const size_t batches = BatchCount(lines);
-  FS_PARALLEL_FOR(lines->threads, CHUNK)
+  FS_PARALLEL_FOR(lines->threads, FsLongChunk(batches, lines->threads))
   for (size_t index = 0; index < batches; index++) {
     const Batch batch = GetBatch(lines, index);
     FsAxisPad(&lines->axis, batch.line);
@@ -214,7 +214,7 @@ void FsLinesBackward(const FsLines *lines, PetscReal *const pieces[], PetscReal 
                      PetscReal field[], PetscInt stride)
 {
   const size_t batches = BatchCount(lines);
-  FS_PARALLEL_FOR(lines->threads, CHUNK)
+  FS_PARALLEL_FOR(lines->threads, FsLongChunk(batches, lines->threads))
   for (size_t index = 0; index < batches; index++) {
     const Batch batch = GetBatch(lines, index);
     Gather(lines, &batch, pieces);

@@ -2,6 +2,8 @@
 #ifndef FREESPACE_TRANSFORM_THREADS_H
 #define FREESPACE_TRANSFORM_THREADS_H
 
+#include <stddef.h>
+
 #if defined(_OPENMP)
   #include <omp.h>
 
@@ -11,6 +13,12 @@
 #else
   #define FS_PARALLEL_FOR(threads, chunk)
 #endif
+
+/* For loops through memory: a thread takes long runs, but enough of them to even out the load. */
+static inline size_t FsLongChunk(size_t iterations, size_t threads)
+{
+  return iterations / (16 * threads) + 1;
+}
 
 static inline int FsThread(void)
 {
