@@ -88,8 +88,7 @@ PetscErrorCode FsMomentsDestroy(FsMoments **moments)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static inline __attribute__((always_inline)) PetscReal Dot(size_t count, const PetscReal a[],
-                                                           const PetscReal b[])
+INLINE PetscReal Dot(size_t count, const PetscReal a[], const PetscReal b[])
 {
   FsQuad sum[4] = {{0}, {0}, {0}, {0}};
   size_t i = 0;
@@ -116,6 +115,7 @@ FS_VECTORISED static void MeasureStrip(const FsMoments *m, size_t strip, const P
   for (size_t i = 0; i < m->strip_size; i++) sum[i] = 0;
   for (size_t j = first; j < PetscMin(first + STRIP, ny); j++) {
     const PetscReal *line = density + (plane * ny + j) * nx * stride;
+    if (j + 2 < ny) FsPrefetch(line + 2 * nx * stride, nx * stride);
     if (stride > 1) {
       PetscReal *copy = m->lines + nx * (size_t)FsThread();
       for (size_t i = 0; i < nx; i++) copy[i] = line[i * stride];
@@ -154,9 +154,8 @@ PetscErrorCode FsMomentsMeasure(FsMoments *moments, const PetscReal density[], P
 }
 
 /* out = in − Σ c[n] shape[n] along one line. */
-static inline __attribute__((always_inline)) void
-SubtractLine(size_t count, PetscInt side, const PetscReal c[], const PetscReal shape[],
-             const PetscReal in[], size_t stride, PetscReal out[])
+INLINE void SubtractLine(size_t count, PetscInt side, const PetscReal c[], const PetscReal shape[],
+                         const PetscReal in[], size_t stride, PetscReal out[])
 {
   size_t i = 0;
   for (; i + 8 <= count; i += 8) {
@@ -203,6 +202,8 @@ FS_VECTORISED static void SubtractStrip(const FsMoments *m, const FsSeries *seri
         in_line[x] += in_plane[x][y] * m->shape[1][y * ny + j];
     }
     const size_t start = (plane * ny + j) * nx * stride;
+    if (j + 2 < ny) FsPrefetch(in + start + 2 * nx * stride, nx * stride);
+    if (j + 2 < ny) FsPrefetch(out + start + 2 * nx * stride, nx * stride);
     SubtractLine(nx, order + 1, in_line, m->shape[0], in + start, stride, out + start);
   }
 }

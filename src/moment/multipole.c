@@ -223,8 +223,8 @@ enum { LINE_TERMS = LONGEST_SIDE * (LONGEST_SIDE + 3) / 2 };
 
 /* For the lines at ξ_y and −ξ_y: for each n, pairs of an odd and an even power of ξ_x, downwards.
  */
-static inline __attribute__((always_inline)) void
-ContractLines(const PetscReal plane[], PetscInt order, PetscReal xi, PetscReal lines[2][LINE_TERMS])
+INLINE void ContractLines(const PetscReal plane[], PetscInt order, PetscReal xi,
+                          PetscReal lines[2][LINE_TERMS])
 {
   size_t place = 0;
   for (PetscInt n = 0; n <= order; n++) {
@@ -241,10 +241,8 @@ ContractLines(const PetscReal plane[], PetscInt order, PetscReal xi, PetscReal l
   }
 }
 
-static inline __attribute__((always_inline)) void EvaluateLine(const FsMultipole *m, PetscInt order,
-                                                               const PetscReal coefficients[],
-                                                               const PetscReal F[],
-                                                               const Work *work)
+INLINE void EvaluateLine(const FsMultipole *m, PetscInt order, const PetscReal coefficients[],
+                         const PetscReal F[], const Work *work)
 {
   const size_t pitch = m->pitch;
   const PetscReal *positions = m->fold[0].xi;
@@ -275,8 +273,7 @@ static inline __attribute__((always_inline)) void EvaluateLine(const FsMultipole
   }
 }
 
-static inline __attribute__((always_inline)) void AddLine(const Fold *fold, const Work *work,
-                                                          PetscReal line[], ptrdiff_t stride)
+INLINE void AddLine(const Fold *fold, const Work *work, PetscReal line[], ptrdiff_t stride)
 {
   const PetscReal *direct = work->direct, *image = work->image;
   const ptrdiff_t count = fold->count, end = fold->paired[1];
@@ -311,13 +308,17 @@ FS_VECTORISED static void AddStrip(const FsMultipole *m, PetscInt order, PetscIn
     const int lines = Unfold(&m->fold[1], j, y);
     if (!m->radial) LookUpLine(m, j, k, order, work.radial);
     const PetscReal *F = m->radial ? StoredLine(m, j, k) : work.radial;
+    if (m->radial && j + 1 < m->fold[1].count)
+      FsPrefetch(StoredLine(m, j + 1, k), (size_t)(order + 1) * m->pitch);
     for (int p = 0; p < planes; p++) {
       PetscReal coefficients[2][LINE_TERMS];
       ContractLines(work.plane[p], order, m->fold[1].xi[j], coefficients);
       for (int l = 0; l < lines; l++) {
+        PetscReal *line = potential + (z[p] * ny + y[l]) * nx * stride;
+        if (l ? y[l] > 0 : y[l] + 1 < ny)
+          FsPrefetch(l ? line - nx * stride : line + nx * stride, nx * stride);
         EvaluateLine(m, order, coefficients[l], F, &work);
-        AddLine(&m->fold[0], &work, potential + (z[p] * ny + y[l]) * nx * stride,
-                (ptrdiff_t)stride);
+        AddLine(&m->fold[0], &work, line, (ptrdiff_t)stride);
       }
     }
   }

@@ -29,4 +29,10 @@ typedef long long FsQuadIndex __attribute__((vector_size(32)));
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 12")
 
+/* Asks for the first cache lines of an array; the processor follows a longer one by itself. */
+INLINE void FsPrefetch(const double values[], size_t count)
+{
+  for (size_t i = 0; i < count && i < 512; i += 8) __builtin_prefetch(values + i);
+}
+
 #endif

@@ -51,8 +51,6 @@ static void ZeroOutside(const FsSineTile *tile, size_t first, size_t end, FsPair
   }
 }
 
-#define INLINE static inline __attribute__((always_inline))
-
 /* Two lanes of a row, of which there are `left` from the first on. */
 INLINE FsPair ReadLanes(const PetscReal row[], size_t stride, PetscInt left)
 {
