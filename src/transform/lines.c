@@ -214,6 +214,9 @@ void FsLinesBackward(const FsLines *lines, PetscReal *const pieces[], PetscReal 
                      PetscReal field[], PetscInt stride)
 {
   const size_t batches = BatchCount(lines);
+  /* The twin of an odd last line was not multiplied, so its round-off could swamp the line. */
+  for (PetscInt p = 0; lines->count % LinesPerTransform(lines) && p < lines->planes; p++)
+    PAIR(pieces[p] + 2 * lines->count) = (FsPair){0, 0};
   FS_PARALLEL_FOR(lines->threads, FsLongChunk(batches, lines->threads))
   for (size_t index = 0; index < batches; index++) {
     const Batch batch = GetBatch(lines, index);

@@ -92,6 +92,23 @@ static PetscErrorCode Units(void)
 }
 
 /* Where the nodes lie depends on the boundary type; the potential does not. */
+/* Poisson's potential scales as h², also for a density that fills an odd number of lines. */
+static PetscErrorCode TinyUnits(void)
+{
+  PetscFunctionBegin;
+  const PetscReal h = 0x1p-40;
+  Fixture f;
+  PetscCall(FixtureCreate(&(TestGrid){.dim = 3, .size = {9, 7, 11}, .spacing = {1, 1, 1}}, &f));
+  PetscCall(VecSetRandom(f.rho, NULL));
+  PetscCall(MatMult(f.A, f.rho, f.exact));
+  PetscCall(VecScale(f.exact, h * h));
+  PetscCall(MatFreeSpaceSetSpacing(f.A, (const PetscReal[]){h, h, h}));
+  PetscCall(MatMult(f.A, f.rho, f.phi));
+  PetscCall(CheckClose(f.phi, f.exact, 1e-14, "a spacing of %g", h));
+  PetscCall(FixtureDestroy(&f));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode BoundaryTypes(void)
 {
   PetscFunctionBegin;
@@ -128,6 +145,7 @@ static PetscErrorCode Tests(void)
   if (WorldSize() == 1) PetscCall(Permutations());
   PetscCall(Logarithm());
   PetscCall(Units());
+  PetscCall(TinyUnits());
   PetscCall(BoundaryTypes());
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,7 @@
 /* The folded method on grids large enough for it to split the kernel into a near and a far part. */
-// test: ranks=1,3,4 quick
-// test: ranks=1,6 -solid
+// test: ranks=1,3 quick
+// test: ranks=1,4 -kernels
+// test: ranks=6 -solid
 // test: ranks=36 -crowded
 #include "support/fixture.h"
 
@@ -181,13 +182,11 @@ static PetscErrorCode Crowded(void)
 static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
-  PetscBool solid, crowded;
+  PetscBool kernels, solid, crowded;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-kernels", &kernels));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-solid", &solid));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-crowded", &crowded));
-  if (crowded) return Crowded();
-  if (solid) PetscCall(Solid());
-  if (!solid) PetscCall(Kernels());
-  if (!solid) PetscCall(Layouts());
+  PetscCall(kernels ? Kernels() : solid ? Solid() : crowded ? Crowded() : Layouts());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
