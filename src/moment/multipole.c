@@ -120,7 +120,7 @@ static PetscErrorCode Allocate(FsMultipole *m)
   const size_t reals = lines * side * m->pitch;
   const PetscBool store = (PetscBool)(reals <= MOST_FIELDS * FsBoxVolume(&m->grid.owned) ||
                                       reals * sizeof(PetscReal) <= MOST_BYTES);
-  m->work_size = 2 * side * side * side + (store ? 2 : 2 + side) * m->pitch;
+  m->work_size = FsThreadPitch(2 * side * side * side + (store ? 2 : 2 + side) * m->pitch);
   const double total = (double)m->work_size * m->threads + (store ? reals : 0);
   PetscCall(FsCheckMemory(m->grid.comm, total * sizeof(PetscReal), "The matching potential"));
   PetscCall(FsAllocate(m->work_size * (size_t)m->threads, &m->work));

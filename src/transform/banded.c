@@ -46,7 +46,7 @@ PetscErrorCode FsBandedDestroy(FsBanded *matrix)
 
 size_t FsBandedWorkSize(const FsBanded *matrix)
 {
-  return FS_STRIP * (matrix->columns + FS_BLOCK * FsBandedBlocks(matrix));
+  return FsThreadPitch(FS_STRIP * (matrix->columns + FS_BLOCK * FsBandedBlocks(matrix)));
 }
 
 /* Transposes 4 × 4 values. */

@@ -35,8 +35,8 @@ PetscErrorCode FsLinesSetUp(FsLines *lines, FsFieldKind kind, size_t count, Pets
       lines->places[count++] =
           (FsPlaces){p, 2 * (size_t)place, 2 * (size_t)FsMirrorPlace(order, p)};
   }
-  lines->work_size =
-      BATCH * SpectrumPitch(lines) + FsPitch((size_t)axis->extent) + FsAxisScratch(axis);
+  lines->work_size = FsThreadPitch(BATCH * SpectrumPitch(lines) + FsPitch((size_t)axis->extent) +
+                                   FsAxisScratch(axis));
   PetscCall(FsAllocate(lines->work_size * (size_t)threads, &lines->work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,7 @@
 #include "transform/planes.h"
 
 #include "base/memory.h"
+#include "transform/threads.h"
 
 #include <string.h>
 
@@ -38,7 +39,7 @@ PetscErrorCode FsPlanesSetUp(FsPlanes *planes, const FsAxis *first, PetscInt thr
 {
   PetscFunctionBegin;
   planes->first = first;
-  planes->work_size = Carve(planes, NULL).size;
+  planes->work_size = FsThreadPitch(Carve(planes, NULL).size);
   PetscCall(FsAllocate(planes->work_size * (size_t)threads, &planes->work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

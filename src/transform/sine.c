@@ -117,7 +117,7 @@ static PetscErrorCode Allocate(const FsGrid *grid, FsSine *sine)
     sine->tile_size = PetscMax(sine->tile_size, FsSineTileWorkSize(tile));
     symbol_size = (size_t)tile->lanes * tile->distance / 2; /* the last axis's counts */
   }
-  sine->scratch_size = sine->tile_size + (symbol_size + 7) / 8 * 8;
+  sine->scratch_size = FsThreadPitch(sine->tile_size + symbol_size);
   AssignArrays(sine, moves, size);
   const PetscBool parallel = (PetscBool)(moves[0] || moves[1] || moves[2]);
   const double reals = ((double)size[0] + (double)size[1]) * (parallel ? 2 : 1) +

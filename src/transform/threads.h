@@ -20,6 +20,14 @@ static inline size_t FsLongChunk(size_t iterations, size_t threads)
   return iterations / (16 * threads) + 1;
 }
 
+/* The reals from one thread's work arrays to the next's. The gap keeps a core's prefetcher, which
+   runs on past an array, from taking the other's cache lines. */
+static inline size_t FsThreadPitch(size_t reals)
+{
+  enum { CACHE_LINE = 8, GAP = 8192 };
+  return (reals / CACHE_LINE + 1) * CACHE_LINE + GAP;
+}
+
 static inline int FsThread(void)
 {
 #if defined(_OPENMP)
