@@ -2,7 +2,7 @@
 
    -grid 128,128,128   the grid
    -beside 127         also freespace on a cube or square of this side
-   -rounds 7           each contender runs once a round, and its median counts
+   -rounds 7           each contender is timed once a round, and its median counts
    -baselines 0        freespace alone;  -variants 0 also leaves out threads, ranks and dipoles
    -baseline_wisdom F  keeps the baselines' plans; freespace always plans afresh
 
@@ -219,10 +219,11 @@ static PetscErrorCode AddAll(Contender list[], int *count, int *plain)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The second of two runs counts: in the first, threads that slept may still share a core. */
 static PetscErrorCode Time(Contender *c, PetscInt round)
 {
   PetscFunctionBegin;
-  if (TakesPart(c)) {
+  for (int run = 0; run < 2 && TakesPart(c); run++) {
     PetscLogDouble start, end;
     PetscCall(PetscTime(&start));
     if (c->A) PetscCall(MatMult(c->A, c->rho, c->phi));
