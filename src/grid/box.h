@@ -13,6 +13,24 @@ static inline size_t FsBoxVolume(const FsBox *box)
   return (size_t)box->count[0] * (size_t)box->count[1] * (size_t)box->count[2];
 }
 
+/* The place of a node in an array on the box. */
+static inline size_t FsBoxOffset(const FsBox *box, const PetscInt node[3])
+{
+  size_t offset = 0;
+  for (int a = 2; a >= 0; a--)
+    offset = offset * (size_t)box->count[a] + (size_t)(node[a] - box->start[a]);
+  return offset;
+}
+
+/* The node at a place in an array on the box. */
+static inline void FsBoxNode(const FsBox *box, size_t offset, PetscInt node[3])
+{
+  for (int a = 0; a < 3; a++) {
+    node[a] = box->start[a] + (PetscInt)(offset % (size_t)box->count[a]);
+    offset /= (size_t)box->count[a];
+  }
+}
+
 static inline FsBox FsBoxIntersect(const FsBox *a, const FsBox *b)
 {
   FsBox common;

@@ -46,14 +46,6 @@ PetscErrorCode FsGridReadLayout(DM da, FsGrid *grid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void NodeIndices(const FsBox *box, size_t node, PetscInt index[3])
-{
-  for (int a = 0; a < 3; a++) {
-    index[a] = box->start[a] + (PetscInt)(node % (size_t)box->count[a]);
-    node /= (size_t)box->count[a];
-  }
-}
-
 /* DMRefine() leaves a wrong coordinate on the last node of a periodic axis, so it is not read. */
 static PetscInt LastTrustedNode(const FsGrid *grid, PetscInt axis)
 {
@@ -90,7 +82,7 @@ static PetscErrorCode CheckUniform(const PetscScalar x[], const FsGrid *grid)
   const size_t length = (size_t)grid->owned.count[0];
   for (size_t row = 0; row < FsBoxVolume(&grid->owned); row += length) {
     PetscInt index[3] = {0, 0, 0};
-    NodeIndices(&grid->owned, row, index);
+    FsBoxNode(&grid->owned, row, index);
     for (size_t node = row; node < row + length; node++, index[0]++) {
       for (PetscInt a = 0; a < PetscMin(grid->dim, 3); a++) {
         if (index[a] > LastTrustedNode(grid, a)) continue;

@@ -34,6 +34,18 @@ FsBox FsGridPencil(const FsGrid *grid, PetscInt axis);
 /* Collective. Refuses a vector that is not laid out as the global vectors of the grid's DMDA. */
 PetscErrorCode FsGridCheckVector(const FsGrid *grid, Vec vector, const char name[]);
 
+/* The size of the grid's communicator, and this rank in it. */
+static inline PetscMPIInt FsGridRankCount(const FsGrid *grid)
+{
+  return (PetscMPIInt)(grid->ranks[0] * grid->ranks[1] * grid->ranks[2]);
+}
+
+static inline PetscMPIInt FsGridRank(const FsGrid *grid)
+{
+  const PetscInt *ranks = grid->ranks, *at = grid->position;
+  return (PetscMPIInt)(at[0] + ranks[0] * (at[1] + ranks[1] * at[2]));
+}
+
 static inline PetscReal FsGridCellVolume(const FsGrid *grid)
 {
   return grid->spacing[0] * grid->spacing[1] * grid->spacing[2];

@@ -30,22 +30,36 @@ static PetscReal Cutoff(PetscInt terms)
   return 44.5 + 2.6 * PetscMax(terms - 1, 0);
 }
 
-static void ResidualSymbol(const void *context, size_t count, PetscReal values[])
+void FsUnmatchedSymbol(const FsKernel *kernel, PetscInt terms, FsRadialFn *exponent,
+                       const void *context, size_t count, PetscReal values[])
 {
   enum { CHUNK = 64 };
+  for (size_t first = 0; first < count; first += CHUNK) {
+    PetscReal symbol[CHUNK], *z = values + first;
+    const size_t length = PetscMin(CHUNK, count - first);
+    kernel->symbol(kernel, length, z, symbol);
+    exponent(context, length, z);
+    for (size_t i = 0; i < length; i++)
+      z[i] = z[i] < INFINITY ? symbol[i] * FsUnmatched(terms, z[i]) : symbol[i];
+  }
+}
+
+static void GaussianExponent(const void *context, size_t count, PetscReal values[])
+{
   const Impulse *impulse = context;
-  const FsKernel *kernel = &impulse->problem->kernel;
   const PetscReal half_square = 0.5 * PetscSqr(impulse->problem->matching.sigma);
   const PetscReal cutoff = impulse->terms ? Cutoff(impulse->terms) : 0;
-  for (size_t first = 0; first < count; first += CHUNK) {
-    PetscReal symbol[CHUNK], *k2 = values + first;
-    const size_t length = PetscMin(CHUNK, count - first);
-    kernel->symbol(kernel, length, k2, symbol);
-    for (size_t i = 0; i < length; i++) {
-      const PetscReal z = half_square * k2[i];
-      k2[i] = z < cutoff ? symbol[i] * FsUnmatched(impulse->terms, z) : symbol[i];
-    }
+  for (size_t i = 0; i < count; i++) {
+    const PetscReal z = half_square * values[i];
+    values[i] = z < cutoff ? z : INFINITY;
   }
+}
+
+static void ResidualSymbol(const void *context, size_t count, PetscReal values[])
+{
+  const Impulse *impulse = context;
+  FsUnmatchedSymbol(&impulse->problem->kernel, impulse->terms, GaussianExponent, impulse, count,
+                    values);
 }
 
 static PetscErrorCode SampleSmooth(const void *context, PetscReal r, PetscReal values[])

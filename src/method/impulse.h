@@ -4,6 +4,10 @@
 
 #include "method/method.h"
 
+/* Replaces each k² by Û (1 − ρ̂₁). `exponent` gives the z of ρ̂₁, or infinity where ρ̂₁ vanishes. */
+void FsUnmatchedSymbol(const FsKernel *kernel, PetscInt terms, FsRadialFn *exponent,
+                       const void *context, size_t count, PetscReal values[]);
+
 /* The lattice that the convolution will have. */
 FsLattice FsImpulseLattice(const FsProblem *problem);
 

@@ -99,38 +99,31 @@ PetscReal FsChooseSplit(const FsProblem *problem)
   return best;
 }
 
-/* δ at k², or a negative number past the far part's band. */
-static PetscReal Exponent(const FsFarField *far, PetscReal k2)
+/* δ, or infinity past the far part's band. */
+static void Exponent(const void *context, size_t count, PetscReal values[])
 {
-  const PetscReal u2 = (k2 + PetscSqr(far->kernel->heat.screening)) * PetscSqr(far->radius / BETA);
-  return u2 < 1 ? FsSemicircleExponent(BETA, u2) : -1;
+  const FsFarField *far = context;
+  for (size_t i = 0; i < count; i++) {
+    const PetscReal u2 =
+        (values[i] + PetscSqr(far->kernel->heat.screening)) * PetscSqr(far->radius / BETA);
+    values[i] = u2 < 1 ? FsSemicircleExponent(BETA, u2) : INFINITY;
+  }
 }
 
 static void NearSymbol(const void *context, size_t count, PetscReal values[])
 {
-  enum { CHUNK = 64 };
   const FsFarField *far = context;
-  const FsKernel *kernel = far->kernel;
   const PetscReal nearly_zero = 1e-20 / PetscSqr(far->radius);
-  for (size_t first = 0; first < count; first += CHUNK) {
-    PetscReal symbol[CHUNK], *k2 = values + first;
-    const size_t length = PetscMin(CHUNK, count - first);
-    for (size_t i = 0; i < length; i++) k2[i] = PetscMax(k2[i], nearly_zero);
-    kernel->symbol(kernel, length, k2, symbol);
-    for (size_t i = 0; i < length; i++) {
-      const PetscReal delta = Exponent(far, k2[i]);
-      k2[i] = delta < 0 ? symbol[i] : symbol[i] * FsUnmatched(kernel->pole_order, delta);
-    }
-  }
+  for (size_t i = 0; i < count; i++) values[i] = PetscMax(values[i], nearly_zero);
+  FsUnmatchedSymbol(far->kernel, far->kernel->pole_order, Exponent, far, count, values);
 }
 
 static void FarShare(const void *context, size_t count, PetscReal values[])
 {
   const FsFarField *far = context;
-  for (size_t i = 0; i < count; i++) {
-    const PetscReal delta = Exponent(far, values[i]);
-    values[i] = delta < 0 ? 0 : FsMatched(far->kernel->pole_order, delta);
-  }
+  Exponent(far, count, values);
+  for (size_t i = 0; i < count; i++)
+    values[i] = values[i] < INFINITY ? FsMatched(far->kernel->pole_order, values[i]) : 0;
 }
 
 /* The dipolar kernel's constant belongs to the near part. */

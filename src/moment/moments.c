@@ -202,8 +202,10 @@ FS_VECTORISED static void SubtractStrip(const FsMoments *m, const FsSeries *seri
         in_line[x] += in_plane[x][y] * m->shape[1][y * ny + j];
     }
     const size_t start = (plane * ny + j) * nx * stride;
-    if (j + 2 < ny) FsPrefetch(in + start + 2 * nx * stride, nx * stride);
-    if (j + 2 < ny) FsPrefetch(out + start + 2 * nx * stride, nx * stride);
+    if (j + 2 < ny) {
+      FsPrefetch(in + start + 2 * nx * stride, nx * stride);
+      FsPrefetch(out + start + 2 * nx * stride, nx * stride);
+    }
     SubtractLine(nx, order + 1, in_line, m->shape[0], in + start, stride, out + start);
   }
 }

@@ -101,6 +101,8 @@ INLINE FsStream NextTurned(const FsBandedLines *lines, const Strip *strip, const
                            size_t length)
 {
   if (!HasNext(lines, strip)) return (FsStream){0};
+  /* A run that is not aligned shares its first cache line with this strip, so aim at the later
+   * ones. */
   return (FsStream){turned + FS_STRIP + 7, length, lines->count};
 }
 

@@ -63,8 +63,7 @@ FsGrid FsCoarseGrid(const FsGrid *fine, PetscReal spacing)
     coarse.center[a] = fine->origin[a] + 0.5 * length;
     coarse.origin[a] = coarse.center[a] - 0.5 * (coarse.size[a] - 1) * spacing;
   }
-  coarse.owned =
-      OwnedBox(&coarse, (PetscMPIInt)(coarse.position[1] + coarse.ranks[1] * coarse.position[2]));
+  coarse.owned = OwnedBox(&coarse, FsGridRank(fine));
   return coarse;
 }
 
@@ -108,25 +107,17 @@ double FsCoarseningBytes(const FsGrid *fine, const FsGrid *coarse, PetscInt thre
   return reals * sizeof(PetscReal);
 }
 
-static size_t Offset(const FsBox *box, const PetscInt node[3])
-{
-  size_t offset = 0;
-  for (int a = 2; a >= 0; a--)
-    offset = offset * (size_t)box->count[a] + (size_t)(node[a] - box->start[a]);
-  return offset;
-}
-
 static PetscErrorCode ConnectPatch(const FsGrid *coarse, const FsBox *patch, PetscSF *sf)
 {
   PetscFunctionBegin;
   PetscSFNode *roots;
   PetscCall(PetscMalloc1(FsBoxVolume(patch), &roots));
-  for (PetscMPIInt rank = 0; rank < coarse->ranks[1] * coarse->ranks[2]; rank++) {
+  for (PetscMPIInt rank = 0; rank < FsGridRankCount(coarse); rank++) {
     const FsBox owned = OwnedBox(coarse, rank), part = FsBoxIntersect(&owned, patch);
-    for (PetscInt row = 0; row < part.count[1] * part.count[2]; row++) {
-      const PetscInt node[3] = {part.start[0], part.start[1] + row % part.count[1],
-                                part.start[2] + row / part.count[1]};
-      const size_t leaf = Offset(patch, node), root = Offset(&owned, node);
+    for (size_t row = 0; row < FsBoxVolume(&part); row += (size_t)part.count[0]) {
+      PetscInt node[3];
+      FsBoxNode(&part, row, node);
+      const size_t leaf = FsBoxOffset(patch, node), root = FsBoxOffset(&owned, node);
       for (size_t i = 0; i < (size_t)part.count[0]; i++)
         roots[leaf + i] = (PetscSFNode){rank, (PetscInt)(root + i)};
     }
@@ -183,7 +174,7 @@ PetscErrorCode FsCoarseningCreate(const FsGrid *fine, const FsGrid *coarse, Pets
     PetscCall(FsAllocate(values, &c->stage[a]));
   }
   PetscCall(FsAllocate(work * (size_t)threads, &c->work));
-  if (coarse->ranks[1] * coarse->ranks[2] == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  if (FsGridRankCount(coarse) == 1) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(FsAllocate(c->owned_count, &c->owned));
   PetscCall(ConnectPatch(coarse, &patch, &c->sf));

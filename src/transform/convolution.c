@@ -91,13 +91,12 @@ static void StoreLine(FsConvolution *c, const PetscInt mode[], const PetscReal v
 /* The modes that a rank stores, with the grid's axes in reverse order. */
 static FsBox Share(const FsGrid *grid, const FsLattice *lattice)
 {
-  const PetscInt last = grid->dim - 1, *ranks = grid->ranks, *at = grid->position;
+  const PetscInt last = grid->dim - 1;
   FsBox share = {.count = {1, 1, 1}};
   for (PetscInt a = 0; a <= last; a++)
     share.count[last - a] = FsModeCount(lattice->period[a], lattice->midpoint);
   const FsBox planes =
-      FsPlaneShare(last ? share.count[last] : 1, (PetscMPIInt)(ranks[0] * ranks[1] * ranks[2]),
-                   (PetscMPIInt)(at[0] + ranks[0] * (at[1] + ranks[1] * at[2])));
+      FsPlaneShare(last ? share.count[last] : 1, FsGridRankCount(grid), FsGridRank(grid));
   share.start[PetscMax(last, 1)] = planes.start[0];
   share.count[PetscMax(last, 1)] = planes.count[0];
   return share;

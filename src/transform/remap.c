@@ -117,13 +117,9 @@ static PetscReal *Address(const Array *array, const FsBox *part, size_t first, s
 {
   const FsBox *box = array->box;
   if (!box) return array->values + (node - first) * array->stride;
-  size_t offset = 0, step = 1;
-  for (int a = 0; a < 3; a++) {
-    offset += step * (node % (size_t)part->count[a] + (size_t)(part->start[a] - box->start[a]));
-    node /= (size_t)part->count[a];
-    step *= (size_t)box->count[a];
-  }
-  return array->values + offset * array->stride;
+  PetscInt index[3];
+  FsBoxNode(part, node, index);
+  return array->values + FsBoxOffset(box, index) * array->stride;
 }
 
 static void CopySlice(const FsRemap *remap, const FsBox *part, PetscInt round, Array in, Array out)

@@ -91,7 +91,6 @@ static PetscErrorCode Units(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Where the nodes lie depends on the boundary type; the potential does not. */
 /* Poisson's potential scales as h², also for a density that fills an odd number of lines. */
 static PetscErrorCode TinyUnits(void)
 {
@@ -109,6 +108,7 @@ static PetscErrorCode TinyUnits(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Where the nodes lie depends on the boundary type; the potential does not. */
 static PetscErrorCode BoundaryTypes(void)
 {
   PetscFunctionBegin;

@@ -6,26 +6,11 @@
 
 static const TestGrid GRID = {.dim = 3, .size = {6, 8, 10}, .spacing = {0.5, 0.5, 0.25}};
 
-static PetscErrorCode ReadFile(const char name[], char text[], size_t room)
-{
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
-  FILE *file = fopen(name, "r");
-  text[file ? fread(text, 1, room - 1, file) : 0] = '\0';
-  if (file) (void)fclose(file);
-  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode CheckView(Mat A, const char words[])
 {
   PetscFunctionBegin;
-  PetscViewer viewer;
   char text[2048];
-  PetscCall(PetscViewerASCIIOpen(PETSC_COMM_WORLD, "view.txt", &viewer));
-  PetscCall(MatView(A, viewer));
-  PetscCall(PetscViewerDestroy(&viewer));
-  PetscCall(ReadFile("view.txt", text, sizeof(text)));
+  PetscCall(ReadView(A, text, sizeof(text)));
   PetscCall(CheckTrue(strstr(text, words) != NULL, "the view says \"%s\"", words));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

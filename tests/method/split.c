@@ -13,17 +13,10 @@ static const TestKernel DIPOLAR = {.name = "dipolar", .dipole = {1, 2, 3}, .dipo
 static PetscErrorCode CheckSplit(const Fixture *f, int expected)
 {
   PetscFunctionBegin;
-  PetscViewer viewer;
-  char line[256];
-  int split = 0;
+  char text[2048];
   PetscCall(MatFreeSpaceSetUp(f->A));
-  PetscCall(PetscViewerASCIIOpen(PETSC_COMM_WORLD, "view.txt", &viewer));
-  PetscCall(MatView(f->A, viewer));
-  PetscCall(PetscViewerDestroy(&viewer));
-  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
-  FILE *file = fopen("view.txt", "r");
-  while (file && fgets(line, sizeof(line), file)) split |= !!strstr(line, "coarse nodes: ");
-  if (file) (void)fclose(file);
+  PetscCall(ReadView(f->A, text, sizeof(text)));
+  const int split = strstr(text, "coarse nodes: ") != NULL;
   PetscCall(CheckTrue(split == expected, "there is %s coarse grid", expected ? "a" : "no"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -138,3 +138,25 @@ PetscErrorCode CountAllocations(Fixture *fixture, int products, long *count)
   *count = allocations;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode ReadFile(const char name[], char text[], size_t room)
+{
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+  FILE *file = fopen(name, "r");
+  text[file ? fread(text, 1, room - 1, file) : 0] = '\0';
+  if (file) (void)fclose(file);
+  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReadView(Mat A, char text[], size_t room)
+{
+  PetscFunctionBegin;
+  PetscViewer viewer;
+  PetscCall(PetscViewerASCIIOpen(PETSC_COMM_WORLD, "view.txt", &viewer));
+  PetscCall(MatView(A, viewer));
+  PetscCall(PetscViewerDestroy(&viewer));
+  PetscCall(ReadFile("view.txt", text, room));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -34,6 +34,10 @@ PetscErrorCode CheckGradient(Fixture *fixture, const TestKernel *kernel, PetscRe
 /* Those of so many products, after set-up. */
 PetscErrorCode CountAllocations(Fixture *fixture, int products, long *count);
 
+/* Collective. The text of a file, or of MatView(), which goes through the file view.txt. */
+PetscErrorCode ReadFile(const char name[], char text[], size_t room);
+PetscErrorCode ReadView(Mat A, char text[], size_t room);
+
 PetscMPIInt WorldSize(void);
 
 #endif
