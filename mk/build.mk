@@ -8,15 +8,17 @@ COMPILE := $(CC) $(LANGUAGE) -fPIC -fvisibility=hidden -ffp-contract=fast $(OPEN
 LINK := $(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS)
 EXTERNAL_LIBS := $(SLEPC_LIBS) $(PETSC_LIBS) $(OTHER_LIBS) $(LDLIBS)
 
+# $(call find,folders,patterns): the files at any depth.
+find = $(strip $(foreach f,$(wildcard $(addsuffix /*,$(1))),$(filter $(2),$(f)) $(call find,$(f),$(2))))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 # Without SLEPc, everything with "nls" in its path is left out.
 buildable = $(if $(SLEPC_PC),$(1),$(foreach f,$(1),$(if $(findstring nls,$(f)),,$(f))))
 
-FACE_SOURCES := $(wildcard src/mat/*.c src/pc/*.c src/plugin/*.c)
-NLS_SOURCES := $(call buildable,$(wildcard src/nls/*.c))
+FACE_SOURCES := $(call find,src/mat src/pc src/plugin src/binding/array,%.c)
+NLS_SOURCES := $(call buildable,$(call find,src/nls,%.c))
 MAIN_SOURCES := $(call buildable,$(wildcard src/programs/freespace-*.c))
-INTERNAL_SOURCES := $(call buildable,$(filter-out $(FACE_SOURCES) $(NLS_SOURCES) $(MAIN_SOURCES), \
-  $(wildcard src/*/*.c)))
+INTERNAL_SOURCES := $(call buildable,$(filter-out $(FACE_SOURCES) $(NLS_SOURCES) $(MAIN_SOURCES) \
+  src/binding/%,$(call find,src,%.c)))
 
 INTERNAL := $(BUILD)/obj/libinternal.a
 LIBRARY_NAMES := freespace $(if $(NLS_SOURCES),freespacenls)
@@ -68,4 +70,4 @@ link_program = $(call quiet,LD) $(LINK) -o $@ $(filter %.o %.a,$^) -Wl,-rpath,'$
 $(BUILD)/bin/%: $(BUILD)/obj/src/programs/%.o $(INTERNAL) $(LIBRARIES)
 	$(call link_program,../lib)
 
--include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
+-include $(call find,$(BUILD)/obj,%.d)

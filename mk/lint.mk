@@ -1,7 +1,7 @@
 # Format and static analysis on all code; warnings as errors and type checks on the source.
 
-C_FILES = $(wildcard src/*/*.c tests/*/*.c tutorials/*.c)
-HEADERS = $(wildcard include/*.h src/*/*.h tests/*/*.h tutorials/*.h)
+C_FILES = $(call find,src tests tutorials,%.c)
+HEADERS = $(call find,include src tests tutorials,%.h)
 PYTHON_SOURCES = $(wildcard scripts/*.py tutorials/*.py)
 MPI_INCLUDES = $(call as_system,$(shell $(CC) -show 2>/dev/null))
 
@@ -14,7 +14,7 @@ lint:
 	@+$(submake) -k run-lint
 
 run-lint: lint-format lint-python $(addprefix tidy/,$(C_FILES)) \
-  $(addprefix warnings/,$(wildcard src/*/*.c))
+  $(addprefix warnings/,$(call find,src,%.c))
 
 lint-format:
 	@clang-format --dry-run --Werror $(C_FILES) $(HEADERS)

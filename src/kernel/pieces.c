@@ -1,6 +1,6 @@
 #include "kernel/pieces.h"
 
-#include "transform/simd.h"
+#include "base/simd.h"
 
 #include <gsl/gsl_integration.h>
 

@@ -1,6 +1,6 @@
 /* The density check, and the operator's warnings. */
 #include "mat/operator.h"
-#include "transform/resolution.h"
+#include "transform/convolve/resolution.h"
 
 /* Either ratio is about the relative error that it causes, or more. Data in single precision, or
    printed with five digits, have a spectrum whose noise stays below the second. */

@@ -1,6 +1,6 @@
 /* A density's moments and the paper's γ, for the user. */
 #include "mat/operator.h"
-#include "method/matcher.h"
+#include "method/moment_matching.h"
 
 /* Both kinds are measured in units of σ^|α|. */
 static PetscErrorCode Measure(const FsGrid *grid, const FsGaussian *gaussian, FsMomentKind kind,

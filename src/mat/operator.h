@@ -2,23 +2,7 @@
 #ifndef FREESPACE_MAT_OPERATOR_H
 #define FREESPACE_MAT_OPERATOR_H
 
-#include "method/method.h"
-
-/* The settings that have a value for each axis. */
-typedef enum { FS_LIST_CENTER, FS_LIST_EXPANSION, FS_LIST_SPACING, FS_LIST_COUNT } FsList;
-
-/* What the user has set. It holds no pointers to free, so it can be copied. */
-typedef struct {
-  FsKernelSettings kernel;
-  const FsMethod *method;
-  FsMatching matching;
-  PetscReal spacing[3];
-  PetscBool has_dipole2, has_center, has_spacing, check;
-  PetscInt
-      listed[FS_LIST_COUNT]; /* entries that options gave before there was a DM to judge them */
-  FsTuning tuning;
-  char wisdom[PETSC_MAX_PATH_LEN];
-} FsSettings;
+#include "mat/settings.h"
 
 /* What the shell's inner product computes; see gradient.c. */
 typedef enum { FS_PRODUCT_CONVOLVE, FS_PRODUCT_ZEROS, FS_PRODUCT_ONES } FsProduct;

@@ -1,7 +1,7 @@
 /* The default method: one convolution with the tensor of impulse.c, or, where that is faster, the
-   near and the far part of split.c. */
+   near and the far part of near_far.c. */
 #include "method/impulse.h"
-#include "method/split.h"
+#include "method/near_far.h"
 
 typedef struct {
   const FsKernel *kernel;

@@ -1,7 +1,7 @@
 /* FS-MM: the midpoint rule for the Fourier integral of the matched density, on a box S times as
    large. The tensor methods give the same sum as one convolution on the doubled grid. SP-Tensor's
    tensor is FS-Tensor's, since the odd sine modes are the midpoint rule's wavenumbers. */
-#include "method/matcher.h"
+#include "method/moment_matching.h"
 
 typedef struct {
   FsMatcher matcher;

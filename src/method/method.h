@@ -4,7 +4,7 @@
 
 #include "base/warnings.h"
 #include "kernel/kernel.h"
-#include "transform/convolution.h"
+#include "transform/convolve/convolution.h"
 
 enum { FS_MAX_ORDER = 24, FS_MAX_EXPANSION = 1 << 16 };
 

@@ -2,8 +2,8 @@
    and is found by sine transforms. Derivatives do not keep a sine series one, so the dipolar kernel
    and the gradient apply theirs to the density first, by a periodic Fourier transform. */
 #include "base/memory.h"
-#include "method/matcher.h"
-#include "transform/sine.h"
+#include "method/moment_matching.h"
+#include "transform/sine/sine.h"
 
 typedef struct {
   const FsProblem *problem;

@@ -4,8 +4,8 @@
 #include "moment/moments.h"
 
 #include "base/memory.h"
-#include "transform/simd.h"
-#include "transform/threads.h"
+#include "base/simd.h"
+#include "base/threads.h"
 
 /* A thread takes a strip of this many x-lines of one plane at a time. */
 enum { STRIP = 64, LONGEST_SIDE = 32 };

@@ -8,9 +8,9 @@
 #include "moment/multipole.h"
 
 #include "base/memory.h"
+#include "base/simd.h"
+#include "base/threads.h"
 #include "kernel/table.h"
-#include "transform/simd.h"
-#include "transform/threads.h"
 
 /* A thread takes a strip of lines at a time, and a block of nodes along each. */
 enum { STRIP = 32, BLOCK = 8, LONGEST_SIDE = 28 };

@@ -6,9 +6,9 @@
 #define FREESPACE_NLS_NLSIMPL_H
 
 #include "base/memory.h"
+#include "base/simd.h"
 #include "base/warnings.h"
-#include "transform/resolution.h"
-#include "transform/simd.h"
+#include "transform/convolve/resolution.h"
 
 #include <freespacenls.h>
 #include <petsc/private/petscimpl.h>

@@ -1,6 +1,6 @@
 #include "pc/component.h"
 
-#include "transform/simd.h"
+#include "base/simd.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #ifndef FREESPACE_PC_PROBE_H
 #define FREESPACE_PC_PROBE_H
 
-#include "transform/sine.h"
+#include "transform/sine/sine.h"
 
 /* The modes are one smooth mode u, the same with alternating signs along one axis, which turns
    p into M − p there, and the same with alternating signs along all. An axis with one inner node

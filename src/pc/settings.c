@@ -1,7 +1,7 @@
 #include "pc/settings.h"
 
 #include "kernel/kernel.h"
-#include "transform/planner.h"
+#include "transform/line/planner.h"
 
 #include <petsc/private/pcimpl.h>
 

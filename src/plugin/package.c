@@ -1,7 +1,7 @@
 /* Registers the library's types and log events with PETSc. */
 #include "mat/operator.h"
 #include "pc/settings.h"
-#include "plugin/host.h"
+#include "plugin/abi_check.h"
 
 static PetscBool initialized;
 

@@ -2,7 +2,7 @@
 // test: ranks=1 quick
 #include "base/memory.h"
 #include "support/check.h"
-#include "transform/instructions.h"
+#include "transform/line/instructions.h"
 
 enum { LINES = 53, THREADS = 2 };
 

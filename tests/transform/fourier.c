@@ -1,7 +1,7 @@
 /* The engine on every kind of lattice: a multiplier e^(−ik·s) must shift the field by s. */
 // test: ranks=1,4 quick
 #include "support/fixture.h"
-#include "transform/convolution.h"
+#include "transform/convolve/convolution.h"
 
 static const PetscInt SHIFT[3] = {2, 1, 3};
 

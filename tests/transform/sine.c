@@ -2,7 +2,7 @@
    A separable symbol acts on a separable field one axis at a time, which keeps the sums cheap. */
 // test: ranks=1,2 quick
 // test: ranks=3,4,6
-#include "transform/sine.h"
+#include "transform/sine/sine.h"
 
 #include "support/check.h"
 #include "support/reference.h"

@@ -1,0 +1,57 @@
+/* A convolution with a stored real spectrum that is even on every axis. */
+#ifndef FREESPACE_TRANSFORM_CONVOLVE_CONVOLUTION_H
+#define FREESPACE_TRANSFORM_CONVOLVE_CONVOLUTION_H
+
+#include "transform/convolve/tensor.h"
+
+enum { FS_NO_DERIVATIVE = -1 };
+
+/* Turns the stored spectrum S into (constant + S (a·k)(b·k)) if `quadratic`, and multiplies the
+   result by ik on the axis `derivative`. */
+typedef struct {
+  PetscBool quadratic;
+  PetscReal constant, a[3], b[3];
+  PetscInt derivative;
+} FsFactor;
+
+#define FS_NO_FACTOR ((FsFactor){.derivative = FS_NO_DERIVATIVE})
+
+typedef struct FsConvolution FsConvolution;
+
+/* The periods for a convolution without images. Where the tensor vanishes beyond `range`, an axis
+   may be padded by no more than that, and the tensor must then be sampled on the lattice. */
+FsLattice FsPaddedLattice(const FsGrid *grid, PetscReal range);
+
+/* Collective. The spectrum is that of a tensor, on a lattice of even periods. */
+PetscErrorCode FsConvolutionFromTensor(const FsGrid *grid, const FsLattice *lattice,
+                                       const FsTensor *tensor, FsTuning tuning,
+                                       FsConvolution **convolution);
+
+/* Collective. The spectrum is a radial symbol on the lattice, which must be finite at k = 0 unless
+   that is a midpoint lattice. */
+PetscErrorCode FsConvolutionFromSymbol(const FsGrid *grid, const FsLattice *lattice,
+                                       FsRadialFn *symbol, const void *context, FsTuning tuning,
+                                       FsConvolution **convolution);
+
+/* The bytes that a convolution holds on this rank. */
+double FsConvolutionBytes(const FsGrid *grid, const FsLattice *lattice, FsTuning tuning);
+
+/* Multiply the stored spectrum by a function of k², or by a function of |k_a| for each axis a. */
+typedef PetscReal FsAxisFactorFn(const void *context, PetscInt axis, PetscReal k);
+PetscErrorCode FsConvolutionScale(FsConvolution *convolution, FsRadialFn *factor,
+                                  const void *context);
+PetscErrorCode FsConvolutionScaleAxes(FsConvolution *convolution, FsAxisFactorFn *factor,
+                                      const void *context);
+
+PetscErrorCode FsConvolutionDestroy(FsConvolution **convolution);
+
+/* Collective; as FsFourierApply(). */
+PetscErrorCode FsConvolutionApply(FsConvolution *convolution, const FsFactor *factor,
+                                  const PetscReal in[], PetscInt in_stride, PetscReal out[],
+                                  PetscInt out_stride);
+
+/* Collective. The entry on the operator's diagonal; the factor's derivative is ignored. */
+PetscErrorCode FsConvolutionDiagonal(const FsConvolution *convolution, const FsFactor *factor,
+                                     PetscReal *diagonal);
+
+#endif
