@@ -22,7 +22,7 @@ INTERNAL_SOURCES := $(call buildable,$(filter-out $(FACE_SOURCES) $(NLS_SOURCES)
 
 INTERNAL := $(BUILD)/obj/libinternal.a
 LIBRARY_NAMES := freespace $(if $(NLS_SOURCES),freespacenls)
-LIBRARIES := $(LIBRARY_NAMES:%=$(BUILD)/lib/lib%.so)
+LIBRARIES := $(LIBRARY_NAMES:%=$(BUILD)/lib/lib%.$(SO))
 PROGRAMS := $(MAIN_SOURCES:src/programs/%.c=$(BUILD)/bin/%)
 OWN_LIBS := -L$(BUILD)/lib $(if $(NLS_SOURCES),-lfreespacenls) -lfreespace
 
@@ -49,23 +49,22 @@ $(BUILD)/obj/%.o: %.c $(BUILD)/flags
 $(INTERNAL): $(call objects,$(INTERNAL_SOURCES))
 	$(call quiet,AR) rm -f $@; $(AR) qcs $@ $^
 
-# PetscFinalize() closes plugins; nodelete keeps the code that idle OpenMP threads are running.
-link_library = $(call quiet,LD) $(LINK) -shared -Wl,-soname,$(@F:%.$(VERSION)=%.$(VERSION_MAJOR)) \
-  -Wl,--exclude-libs,ALL -Wl,-z,nodelete -Wl,-rpath,'$$ORIGIN' -o $@ $(filter %.o %.a,$^)
+link_library = $(call quiet,LD) $(LINK) $(call library_flags,$(@F:%.$(VERSION)=%.$(VERSION_MAJOR))) \
+  -Wl,-rpath,'$(ORIGIN)' -o $@ $(filter %.o %.a,$^)
 
-$(BUILD)/lib/libfreespace.so.$(VERSION): $(call objects,$(FACE_SOURCES)) $(INTERNAL)
+$(BUILD)/lib/libfreespace.$(SO).$(VERSION): $(call objects,$(FACE_SOURCES)) $(INTERNAL)
 	$(link_library) $(PETSC_LIBS) $(OTHER_LIBS) $(LDLIBS)
 
-$(BUILD)/lib/libfreespacenls.so.$(VERSION): $(call objects,$(NLS_SOURCES)) $(INTERNAL) \
-  $(BUILD)/lib/libfreespace.so
+$(BUILD)/lib/libfreespacenls.$(SO).$(VERSION): $(call objects,$(NLS_SOURCES)) $(INTERNAL) \
+  $(BUILD)/lib/libfreespace.$(SO)
 	$(link_library) -L$(BUILD)/lib -lfreespace $(EXTERNAL_LIBS)
 
-$(BUILD)/lib/%.so: $(BUILD)/lib/%.so.$(VERSION)
+$(BUILD)/lib/%.$(SO): $(BUILD)/lib/%.$(SO).$(VERSION)
 	@ln -sf $(<F) $@.$(VERSION_MAJOR); ln -sf $(<F) $@
 
 # $(call link_program,path from the program to the libraries)
-link_program = $(call quiet,LD) $(LINK) -o $@ $(filter %.o %.a,$^) -Wl,-rpath,'$$ORIGIN/$(1)' \
-  -Wl,--as-needed $(OWN_LIBS) $(EXTRA_LIBS) $(EXTERNAL_LIBS)
+link_program = $(call quiet,LD) $(LINK) -o $@ $(filter %.o %.a,$^) -Wl,-rpath,'$(ORIGIN)/$(1)' \
+  $(DROP_UNUSED_LIBS) $(OWN_LIBS) $(EXTRA_LIBS) $(EXTERNAL_LIBS)
 
 $(BUILD)/bin/%: $(BUILD)/obj/src/programs/%.o $(INTERNAL) $(LIBRARIES)
 	$(call link_program,../lib)

@@ -44,7 +44,25 @@ SLEPC_LIBS := $(if $(SLEPC_PC),$(call with_rpath,$(call slepc_pkg,--libs)))
 OTHER_INCLUDES := $(call as_system,$(call pkg,--cflags fftw3 gsl))
 OTHER_LIBS := $(call with_rpath,$(call pkg,--libs fftw3 gsl)) -lm
 
-OPENMP ?= -fopenmp
+# The linker's dialect. $(call library_flags,name) links a shared library that programs find under
+# that name, and $(ORIGIN) is the folder of the file being linked, for its search path.
+# PetscFinalize() closes plugins; nodelete keeps the code that idle OpenMP threads are running.
+SYSTEM ?= $(shell uname -s)
+ifeq ($(SYSTEM),Darwin)
+  SO := dylib
+  ORIGIN := @loader_path
+  library_flags = -dynamiclib -Wl,-install_name,@rpath/$(1) -Wl,-current_version,$(VERSION)
+  DROP_UNUSED_LIBS := -Wl,-dead_strip_dylibs
+  # Apple's compiler has no OpenMP.
+  OPENMP ?= $(shell $(CC) -fopenmp -E -x c /dev/null >/dev/null 2>&1 && echo -fopenmp)
+else
+  SO := so
+  ORIGIN := $$ORIGIN
+  library_flags = -shared -Wl,-soname,$(1) -Wl,--exclude-libs,ALL -Wl,-z,nodelete
+  DROP_UNUSED_LIBS := -Wl,--as-needed
+  OPENMP ?= -fopenmp
+endif
+
 MPIEXEC ?= mpiexec
 # A private Python may hide the distribution's, which has the packages.
 PYTHON ?= $(shell for p in /usr/bin/python3 python3; do \
