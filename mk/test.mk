@@ -5,6 +5,9 @@ SUPPORT := $(call objects,$(wildcard tests/support/*.c))
 BENCH_SOURCES := $(call buildable,$(wildcard tests/bench/*.c))
 TEST_SOURCES := $(call buildable,$(filter-out tests/support/% tests/bench/% tests/fuzz/%, \
   $(wildcard tests/*/*.c)))
+ifeq ($(TESTS),-m quick)
+  TEST_SOURCES := $(shell grep -l '^// test: ranks=[0-9,]* quick' $(TEST_SOURCES))
+endif
 TUTORIAL_SOURCES := $(call buildable,$(wildcard tutorials/*.c))
 ifeq ($(SLEPC_PC),)
   TUTORIAL_SOURCES := $(if $(TUTORIAL_SOURCES),$(shell grep -L '<slepc' $(TUTORIAL_SOURCES)))
