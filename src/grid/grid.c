@@ -1,5 +1,7 @@
 #include "grid/grid.h"
 
+#include "base/arguments.h"
+
 static const char AXIS_NAMES[] = "xyz";
 
 static PetscErrorCode CheckIsDMDA(DM dm)
@@ -8,10 +10,28 @@ static PetscErrorCode CheckIsDMDA(DM dm)
   PetscBool is_dmda;
   DMType type;
   PetscCheck(dm, PETSC_COMM_SELF, PETSC_ERR_ARG_NULL, "freespace needs a DMDA, but the DM is NULL");
+  FS_CHECK_OBJECT(dm, DM_CLASSID, "DM");
   PetscCall(PetscObjectTypeCompare((PetscObject)dm, DMDA, &is_dmda));
   PetscCall(DMGetType(dm, &type));
   PetscCheck(is_dmda, PetscObjectComm((PetscObject)dm), PETSC_ERR_ARG_WRONG,
              "freespace needs a DMDA, not a DM of type %s", type ? type : "(unset)");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Every rank knows all the ranges, so all come to the same verdict without a message. */
+static PetscErrorCode CheckOwnership(DM da, const FsGrid *grid)
+{
+  PetscFunctionBegin;
+  const PetscInt *ranges[3];
+  PetscCall(DMDAGetOwnershipRanges(da, &ranges[0], &ranges[1], &ranges[2]));
+  for (PetscInt a = 0; a < PetscMin(grid->dim, 3); a++)
+    for (PetscInt r = 0; ranges[a] && r < grid->ranks[a]; r++)
+      PetscCheck(ranges[a][r] > 0, grid->comm, PETSC_ERR_ARG_SIZ,
+                 "The DMDA gives rank %" PetscInt_FMT " along %c no nodes, and freespace needs at "
+                 "least one on every rank; change the ownership ranges, or use fewer ranks",
+                 r, AXIS_NAMES[a]);
+  PetscCheck(grid->owned.count[0] > 0, grid->comm, PETSC_ERR_ARG_WRONGSTATE,
+             "The DMDA has no nodes yet; call DMSetUp() first");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -27,8 +47,7 @@ PetscErrorCode FsGridReadLayout(DM da, FsGrid *grid)
                         &ranks[2], &grid->dof, NULL, &boundary[0], &boundary[1], &boundary[2],
                         NULL));
   PetscCall(DMDAGetCorners(da, &start[0], &start[1], &start[2], &count[0], &count[1], &count[2]));
-  PetscCheck(count[0] > 0, grid->comm, PETSC_ERR_ARG_WRONGSTATE,
-             "The DMDA has no nodes yet; call DMSetUp() first");
+  PetscCall(CheckOwnership(da, grid));
 
   PetscMPIInt rank;
   PetscCallMPI(MPI_Comm_rank(grid->comm, &rank));
@@ -40,7 +59,8 @@ PetscErrorCode FsGridReadLayout(DM da, FsGrid *grid)
     }
     grid->position[a] = rest % ranks[a];
     rest /= ranks[a];
-    grid->periodic[a] = (PetscBool)(a < grid->dim && boundary[a] == DM_BOUNDARY_PERIODIC);
+    grid->dm_periodic[a] = (PetscBool)(a < grid->dim && boundary[a] == DM_BOUNDARY_PERIODIC);
+    grid->periodic[a] = grid->dm_periodic[a];
     grid->spacing[a] = 1;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -49,7 +69,7 @@ PetscErrorCode FsGridReadLayout(DM da, FsGrid *grid)
 /* DMRefine() leaves a wrong coordinate on the last node of a periodic axis, so it is not read. */
 static PetscInt LastTrustedNode(const FsGrid *grid, PetscInt axis)
 {
-  return grid->size[axis] - (grid->periodic[axis] && grid->size[axis] > 2 ? 2 : 1);
+  return grid->size[axis] - (grid->dm_periodic[axis] && grid->size[axis] > 2 ? 2 : 1);
 }
 
 /* The spacing comes from the two ends of each axis: neighbours would lose digits. */
@@ -150,7 +170,7 @@ PetscErrorCode FsGridRead(DM da, const PetscReal spacing[], FsGrid *grid)
                PETSC_ERR_ARG_OUTOFRANGE,
                "The spacing along %c is %g, outside 1e-40 to 1e40; use another unit of length",
                AXIS_NAMES[a], grid->spacing[a]);
-    const PetscInt cells = grid->size[a] - (coordinates && !grid->periodic[a]);
+    const PetscInt cells = grid->size[a] - (coordinates && !grid->dm_periodic[a]);
     if (!coordinates) grid->origin[a] = -0.5 * cells * grid->spacing[a];
     grid->center[a] = grid->origin[a] + 0.5 * cells * grid->spacing[a];
   }
@@ -198,6 +218,7 @@ PetscErrorCode FsGridCheckVector(const FsGrid *grid, Vec vector, const char name
   PetscFunctionBegin;
   int same = 0;
   PetscCheck(vector, grid->comm, PETSC_ERR_ARG_NULL, "The %s vector is NULL", name);
+  FS_CHECK_OBJECT(vector, VEC_CLASSID, "Vec");
   PetscCall(HasSameLayout(grid, vector, &same));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &same, 1, MPI_INT, MPI_MIN, grid->comm));
   PetscCheck(same, grid->comm, PETSC_ERR_ARG_INCOMP,

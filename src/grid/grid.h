@@ -14,12 +14,14 @@ typedef struct {
   FsBox owned;
   PetscInt ranks[3], position[3]; /* the grid of ranks, and this rank's place in it */
   PetscBool periodic[3];
+  PetscBool dm_periodic[3];        /* the DMDA's boundary type: the upper face has no node */
+  PetscBool wraps[3];              /* the operator's boundary is periodic, with the period N h */
   PetscReal spacing[3], origin[3]; /* node j lies at origin + j spacing */
   PetscReal center[3];             /* of the box */
 } FsGrid;
 
-/* Reads everything but the positions, which become those of a unit lattice. Refuses a DM that is
-   no DMDA. */
+/* Reads everything but the positions, which become those of a unit lattice. No axis wraps. Refuses
+   a DM that is no DMDA, and one that leaves a rank without nodes. */
 PetscErrorCode FsGridReadLayout(DM da, FsGrid *grid);
 
 /* Collective. Also reads the positions from the coordinates, and refuses uneven ones and axes of
@@ -44,6 +46,12 @@ static inline PetscMPIInt FsGridRank(const FsGrid *grid)
 {
   const PetscInt *ranks = grid->ranks, *at = grid->position;
   return (PetscMPIInt)(at[0] + ranks[0] * (at[1] + ranks[1] * at[2]));
+}
+
+/* The number of axes that do not wrap. */
+static inline PetscInt FsGridFreeAxes(const FsGrid *grid)
+{
+  return grid->dim - grid->wraps[0] - grid->wraps[1] - grid->wraps[2];
 }
 
 static inline PetscReal FsGridCellVolume(const FsGrid *grid)
