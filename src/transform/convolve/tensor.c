@@ -235,14 +235,15 @@ static PetscErrorCode CheckCost(const FsGrid *grid, const FsLattice *lattice,
   PetscFunctionBegin;
   PetscMPIInt size;
   PetscCallMPI(MPI_Comm_size(grid->comm, &size));
-  double points = 1, slab = 1, longest = 0, widest = 0;
+  double points = 1, slab = 1, longest = 0, plane = 1;
+  const PetscInt middle = grid->dim - 1 - (outer == 2 ? 1 : 2); /* SampleSymbol()'s axis c */
   for (PetscInt a = 0; a < grid->dim; a++) {
     const double nodes = 0.5 * lattice->period[a] + 1;
     const double rule = tensor->period[a] ? 0.5 * tensor->period[a] : nodes;
     points *= rule;
     slab *= a == grid->dim - 1 - outer ? PetscMax(rule, nodes) : nodes;
+    if (a != grid->dim - 1 - outer) plane *= a == middle ? rule : nodes;
     longest = PetscMax(longest, rule);
-    widest = PetscMax(widest, nodes);
   }
   PetscCheck(
       longest < FS_LONGEST_PERIOD / 2.0 && points / size <= MOST_POINTS, grid->comm,
@@ -250,7 +251,7 @@ static PetscErrorCode CheckCost(const FsGrid *grid, const FsLattice *lattice,
       "The tensor's midpoint rule would have %.3g points, past the limit of %.0g a rank; use "
       "less stretched cells, or a smaller expansion or sigma",
       points, MOST_POINTS);
-  const double reals = 2 * slab / size + longest * (grid->dim == 3 ? widest + 8 : 8);
+  const double reals = 2 * slab / size + plane + 8 * longest;
   PetscCall(FsCheckMemory(grid->comm, reals * sizeof(PetscReal), "The tensor's set-up"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
