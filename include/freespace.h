@@ -48,6 +48,13 @@ typedef const char *FreeSpaceMethod;
 #define FREESPACE_METHOD_FS_TENSOR "fs_tensor"
 #define FREESPACE_METHOD_KTM "ktm"
 
+/* What the values at the nodes stand for. */
+typedef enum {
+  FREESPACE_BASIS_SPECTRAL, /* samples of a smooth density */
+  FREESPACE_BASIS_CELL,     /* a density that is constant on the cell around each node */
+  FREESPACE_BASIS_LATTICE   /* a lattice's source: Δ is the second-order stencil */
+} FreeSpaceBasis;
+
 /* How long FFTW searches for fast transforms. */
 typedef enum {
   FREESPACE_PLANNER_ESTIMATE,
@@ -72,6 +79,12 @@ FREESPACE_EXTERN PetscErrorCode MatFreeSpaceSetUp(Mat A);
 /* Collective. Computes ∇(U ∗ ρ) into one vector per axis. MatScale() applies to it; an operator
    that was shifted, or scaled from the left by a diagonal, is refused. */
 FREESPACE_EXTERN PetscErrorCode MatFreeSpaceMultGradient(Mat A, Vec rho, Vec gradient[]);
+
+/* Collective. Computes φ = U ∗ ρ into `phi` and ∇φ into `gradient`, an array of one vector per
+   axis, for less than the cost of MatMult() and MatFreeSpaceMultGradient() in turn. All vectors are
+   distinct global vectors of the DMDA. It refuses the same operators as that function. */
+FREESPACE_EXTERN PetscErrorCode MatFreeSpaceMultWithGradient(Mat A, Vec rho, Vec phi,
+                                                             Vec gradient[]);
 
 /* Collective. Measures the largest |ρ| on the faces of the box over its peak, and the largest |ρ̂|
    at the grid's highest wavenumbers over its peak, and warns if either limits the accuracy. Either

@@ -8,6 +8,7 @@
 #include "method/impulse.h"
 
 #include "kernel/special.h"
+#include "method/spectrum.h"
 
 /* For symbols that no order makes smooth: the order, and the residual's range in units of σ, at
    which the worst case (Yukawa with λσ ≈ 1) reaches round-off. */
@@ -15,6 +16,7 @@ enum { GENERAL_ORDER = 16, GENERAL_REACH = 19 };
 
 typedef struct {
   const FsProblem *problem;
+  const FsGrid *grid;
   PetscInt terms;
   FsTable smooth;
 } Impulse;
@@ -69,7 +71,7 @@ static PetscErrorCode SampleSmooth(const void *context, PetscReal r, PetscReal v
   const FsProblem *problem = impulse->problem;
   const FsKernel *kernel = &problem->kernel;
   PetscCall(kernel->smooth(kernel, problem->matching.sigma, impulse->terms, r, values));
-  *values *= FsGridCellVolume(&problem->grid);
+  *values *= FsGridCellVolume(impulse->grid);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,9 +92,8 @@ static PetscReal ResolvedSigma(const FsGrid *grid, PetscInt order)
 }
 
 /* A kernel whose own range is short enough needs no matching. */
-static PetscInt ChooseOrder(const FsProblem *problem)
+static PetscInt ChooseOrder(const FsProblem *problem, const FsGrid *grid)
 {
-  const FsGrid *grid = &problem->grid;
   if (problem->kernel.exact_order >= 0) return problem->kernel.exact_order;
   PetscReal shortest = INFINITY;
   for (PetscInt a = 0; a < grid->dim; a++)
@@ -102,31 +103,32 @@ static PetscInt ChooseOrder(const FsProblem *problem)
 }
 
 /* The symbol can then be sampled as it is, on any axis that is padded by the kernel's range. */
-static int IsShortRanged(const FsProblem *problem)
+static int IsShortRanged(const FsProblem *problem, const FsGrid *grid)
 {
-  return problem->matching.order < 0 && !problem->matching.expansion[0] && ChooseOrder(problem) < 0;
+  return problem->matching.order < 0 && !problem->matching.expansion[0] &&
+         ChooseOrder(problem, grid) < 0;
 }
 
 /* The range of the residual's potential. */
-static PetscReal Reach(const FsProblem *problem)
+static PetscReal Reach(const FsProblem *problem, const FsGrid *grid)
 {
   const FsKernel *kernel = &problem->kernel;
   const PetscInt order = problem->matching.order;
   const PetscReal general = GENERAL_REACH * problem->matching.sigma;
   if (order < 0)
-    return isfinite(kernel->range) && ChooseOrder(problem) < 0 ? kernel->range : general;
+    return isfinite(kernel->range) && ChooseOrder(problem, grid) < 0 ? kernel->range : general;
   if (kernel->exact_order < 0 || order < kernel->exact_order) return general;
   return problem->matching.sigma * sqrt(2 * Cutoff(Terms(order)));
 }
 
 /* The midpoint rule's images must lie beyond the residual's reach from every node of the tensor. */
-static PetscErrorCode ChoosePeriods(FsProblem *problem, const FsLattice *lattice, PetscInt period[])
+static PetscErrorCode ChoosePeriods(FsProblem *problem, const FsGrid *grid,
+                                    const FsLattice *lattice, PetscInt period[])
 {
   PetscFunctionBegin;
-  const FsGrid *grid = &problem->grid;
   const FsKernel *kernel = &problem->kernel;
-  const int short_ranged = IsShortRanged(problem);
-  PetscReal distance = Reach(problem);
+  const int short_ranged = IsShortRanged(problem, grid);
+  PetscReal distance = Reach(problem, grid);
   if (kernel->reach) PetscCall(kernel->reach(kernel, Terms(problem->matching.order), &distance));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &distance, 1, MPIU_REAL, MPI_MAX, grid->comm));
   for (PetscInt a = 0; a < grid->dim; a++) {
@@ -136,7 +138,8 @@ static PetscErrorCode ChoosePeriods(FsProblem *problem, const FsLattice *lattice
       problem->matching.expansion[a] = (PetscInt)round(2 * half / grid->size[a]);
       continue;
     }
-    PetscCall(FsChoosePeriod(problem, a, half + PetscMax(reach, half), &period[a]));
+    PetscCall(FsExpandAxis(grid, a, half + PetscMax(reach, half), &problem->matching.expansion[a],
+                           &period[a]));
     /* At two thirds of its reach the residual is still below about 1e-8. */
     PetscCall(
         FsWarnShortPeriod(problem, a, period[a], PetscMin(half, grid->size[a]) + reach * 2 / 3));
@@ -145,41 +148,41 @@ static PetscErrorCode ChoosePeriods(FsProblem *problem, const FsLattice *lattice
 }
 
 /* The order and the width can fail only if they are the user's. */
-static PetscErrorCode WarnOfChoices(const FsProblem *problem)
+static PetscErrorCode WarnOfChoices(const FsProblem *problem, const FsGrid *grid)
 {
   PetscFunctionBegin;
   enum { LEAST_GENERAL_ORDER = 8 };
   const FsKernel *kernel = &problem->kernel;
   const PetscInt order = problem->matching.order;
   const PetscInt least = kernel->exact_order >= 0 ? kernel->exact_order : LEAST_GENERAL_ORDER;
-  if (!kernel->reach && order < least && kernel->range > Reach(problem))
+  if (!kernel->reach && order < least && kernel->range > Reach(problem, grid))
     PetscCall(FsWarn(kernel->comm, problem->warnings, "order",
                      "With order %" PetscInt_FMT " the folded method cannot reach round-off for "
                      "the %s kernel; use at least %" PetscInt_FMT
                      ", or leave the order to the method",
                      order, kernel->settings.name, least));
   const PetscReal sigma = problem->matching.sigma;
-  const PetscReal z = 0.5 * PetscSqr(PETSC_PI * sigma / FsCoarsestSpacing(&problem->grid));
+  const PetscReal z = 0.5 * PetscSqr(PETSC_PI * sigma / FsCoarsestSpacing(grid));
   if (FsMatched(Terms(order), z) > 1e-10)
     PetscCall(FsWarn(kernel->comm, problem->warnings, "sigma unresolved",
                      "The grid cannot resolve sigma = %g, which limits the accuracy; use about "
                      "%.3g, or leave it to the method",
-                     sigma, ResolvedSigma(&problem->grid, order)));
+                     sigma, ResolvedSigma(grid, order)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-FsLattice FsImpulseLattice(const FsProblem *problem)
+FsLattice FsWholeLattice(const FsProblem *problem, const FsGrid *grid)
 {
-  return FsPaddedLattice(&problem->grid, IsShortRanged(problem) ? problem->kernel.range : INFINITY);
+  return FsPaddedLattice(grid, IsShortRanged(problem, grid) ? problem->kernel.range : INFINITY);
 }
 
 static PetscErrorCode BuildTensor(FsProblem *problem, Impulse *impulse, FsConvolution **convolution)
 {
   PetscFunctionBegin;
-  const FsGrid *grid = &problem->grid;
+  const FsGrid *grid = impulse->grid;
   const FsKernel *kernel = &problem->kernel;
   const PetscReal sigma = problem->matching.sigma;
-  const FsLattice lattice = FsImpulseLattice(problem);
+  const FsLattice lattice = FsWholeLattice(problem, grid);
   FsTensor tensor = {.symbol = ResidualSymbol, .context = impulse};
   FsKernelScales scales = {.sigma = sigma,
                            .potentials = (PetscBool)(impulse->terms > 0),
@@ -187,8 +190,8 @@ static PetscErrorCode BuildTensor(FsProblem *problem, Impulse *impulse, FsConvol
   for (PetscInt a = 0; a < grid->dim; a++)
     scales.longest = hypot(scales.longest, 0.5 * lattice.period[a] * grid->spacing[a]);
   PetscCall(FsKernelPrepare(&problem->kernel, &scales, problem->warnings));
-  PetscCall(WarnOfChoices(problem));
-  PetscCall(ChoosePeriods(problem, &lattice, tensor.period));
+  PetscCall(WarnOfChoices(problem, grid));
+  PetscCall(ChoosePeriods(problem, grid, &lattice, tensor.period));
   if (impulse->terms) {
     PetscCall(FsKernelTabulate(kernel, sigma, scales.longest, 1, SampleSmooth, impulse,
                                &impulse->smooth));
@@ -201,15 +204,26 @@ static PetscErrorCode BuildTensor(FsProblem *problem, Impulse *impulse, FsConvol
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsMatchImpulse(FsProblem *problem, FsConvolution **convolution)
+PetscErrorCode FsWholeConvolution(FsProblem *problem, const FsGrid *grid,
+                                  FsConvolution **convolution)
 {
   PetscFunctionBegin;
   FsMatching *matching = &problem->matching;
-  if (matching->order == FREESPACE_ORDER_DEFAULT) matching->order = ChooseOrder(problem);
-  if (matching->sigma == 0) matching->sigma = ResolvedSigma(&problem->grid, matching->order);
-  Impulse impulse = {.problem = problem, .terms = Terms(matching->order)};
+  if (matching->order == FREESPACE_ORDER_DEFAULT) matching->order = ChooseOrder(problem, grid);
+  if (matching->sigma == 0) matching->sigma = ResolvedSigma(grid, matching->order);
+  Impulse impulse = {.problem = problem, .grid = grid, .terms = Terms(matching->order)};
   const PetscErrorCode status = BuildTensor(problem, &impulse, convolution);
   PetscCall(FsTableDestroy(&impulse.smooth));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FsLattice FsImpulseLattice(const FsProblem *problem)
+{
+  return FsWholeLattice(problem, &problem->grid);
+}
+
+PetscErrorCode FsMatchImpulse(FsProblem *problem, FsConvolution **convolution)
+{
+  return FsWholeConvolution(problem, &problem->grid, convolution);
 }

@@ -49,20 +49,25 @@ PetscReal FsCoarsestSpacing(const FsGrid *grid)
   return coarsest;
 }
 
-PetscErrorCode FsChoosePeriod(FsProblem *problem, PetscInt axis, PetscReal needed, PetscInt *period)
+PetscErrorCode FsExpandAxis(const FsGrid *grid, PetscInt axis, PetscReal needed,
+                            PetscInt *expansion, PetscInt *period)
 {
   PetscFunctionBegin;
-  const PetscInt size = problem->grid.size[axis];
-  PetscInt *expansion = &problem->matching.expansion[axis];
+  const PetscInt size = grid->size[axis];
   const PetscReal half = ceil((*expansion ? (PetscReal)*expansion * size : needed) / 2);
   PetscCheck(
-      half < FS_LONGEST_PERIOD / 2.0, problem->grid.comm, PETSC_ERR_ARG_OUTOFRANGE,
+      half < FS_LONGEST_PERIOD / 2.0, grid->comm, PETSC_ERR_ARG_OUTOFRANGE,
       "The expanded %c axis would have %.3g nodes, past the limit of %d; use fewer nodes, less "
       "stretched cells, or a smaller expansion or sigma",
       (char)('x' + axis), 2 * half, FS_LONGEST_PERIOD);
   *period = 2 * (*expansion ? (PetscInt)half : FsFastLength((PetscInt)half));
   if (!*expansion) *expansion = (PetscInt)round((PetscReal)*period / size);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsChoosePeriod(FsProblem *problem, PetscInt axis, PetscReal needed, PetscInt *period)
+{
+  return FsExpandAxis(&problem->grid, axis, needed, &problem->matching.expansion[axis], period);
 }
 
 PetscErrorCode FsWarnShortPeriod(const FsProblem *problem, PetscInt axis, PetscInt period,

@@ -20,17 +20,20 @@ typedef struct {
 typedef struct {
   FsGrid grid;
   FsKernel kernel;
+  FreeSpaceBasis basis;
+  PetscReal tolerance;     /* the relative error that the user accepts; 0 for round-off */
   FsMatching matching;     /* the method replaces the defaults by its choices */
   PetscInt coarse_size[3]; /* of a second grid that the matching was done on, or zeros */
   FsTuning tuning;
   FsWarnings *warnings;
 } FsProblem;
 
-/* One real field: `stride` reals from node to node in both arrays. */
+/* One real field: `stride` reals from node to node in all arrays. No output is the input. */
 typedef struct {
   const PetscReal *in;
   PetscReal *out;
   PetscInt stride;
+  PetscReal *gradient[3]; /* only for `apply_with_gradient` */
 } FsFields;
 
 /* All collective. If `create` fails, `destroy` still gets whatever state it made. */
@@ -41,6 +44,9 @@ typedef struct {
   PetscErrorCode (*destroy)(void *state);
   /* `derivative` is an axis, or FS_NO_DERIVATIVE. */
   PetscErrorCode (*apply)(void *state, PetscInt derivative, FsFields fields);
+  /* Fills fields.gradient[a] for every axis of the grid, and fields.out unless that is NULL, from
+     one forward transform. NULL if the method shares nothing between them. */
+  PetscErrorCode (*apply_with_gradient)(void *state, FsFields fields);
   /* The constant on the diagonal; NULL if the diagonal is not constant. */
   PetscErrorCode (*diagonal)(void *state, PetscReal *diagonal);
 } FsMethod;
@@ -58,14 +64,20 @@ FsFactor FsKernelFactor(const FsKernel *kernel, PetscInt derivative);
 PetscErrorCode FsApplyKernel(const FsKernel *kernel, FsConvolution *convolution,
                              PetscInt derivative, FsFields fields);
 
-/* That of the spectrum's corner. */
+/* The largest |k| on the grid, and its largest spacing. */
 PetscReal FsHighestWavenumber(const FsGrid *grid);
 PetscReal FsCoarsestSpacing(const FsGrid *grid);
 
 /* The even period of the midpoint rule on an axis, in nodes: S N if the expansion is set, and
    otherwise a fast length of at least `needed`, from which it is set. Refuses too long a one. */
+PetscErrorCode FsExpandAxis(const FsGrid *grid, PetscInt axis, PetscReal needed,
+                            PetscInt *expansion, PetscInt *period);
+
+/* The same for the problem's own grid and expansion. */
 PetscErrorCode FsChoosePeriod(FsProblem *problem, PetscInt axis, PetscReal needed,
                               PetscInt *period);
+
+/* Collective. Warns if the user's expansion makes the period shorter than `least`. */
 PetscErrorCode FsWarnShortPeriod(const FsProblem *problem, PetscInt axis, PetscInt period,
                                  PetscReal least);
 
