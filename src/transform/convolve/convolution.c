@@ -199,6 +199,27 @@ PetscErrorCode FsConvolutionFromSymbol(const FsGrid *grid, const FsLattice *latt
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FsConvolutionFromSpectrum(const FsGrid *grid, const FsLattice *lattice,
+                                         FsSpectrumFn *fill, const void *context, FsTuning tuning,
+                                         FsConvolution **convolution)
+{
+  PetscFunctionBegin;
+  PetscCall(Create(grid, lattice, tuning, convolution));
+  FsConvolution *c = *convolution;
+  PetscReal *values;
+  PetscCall(FsAllocate(FsBoxVolume(&c->share), &c->spectrum));
+  PetscCall(PetscMalloc1(c->modes[grid->dim - 1], &values));
+  for (size_t line = 0; line < LineCount(c); line++) {
+    PetscInt mode[3];
+    LineModes(c, line, mode);
+    fill(context, mode, values);
+    StoreLine(c, mode, values);
+  }
+  PetscCall(PetscFree(values));
+  PetscCall(FsFourierCreate(grid, lattice, FS_FIELD_REAL, tuning, &c->fourier));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FsConvolutionScale(FsConvolution *convolution, FsRadialFn *factor,
                                   const void *context)
 {
@@ -259,11 +280,11 @@ static Polynomial LinePolynomial(const FsFactor *factor, const FsLine *line, Pet
   const PetscReal *a = factor->a, *b = factor->b;
   Polynomial p = {.quadratic = PETSC_TRUE, .constant = factor->constant};
   for (PetscInt i = 0; i < last; i++) {
-    p.c[0] += a[i] * b[i] * PetscSqr(line->k[i]);
+    p.c[0] += (a[i] * b[i] + factor->isotropic) * PetscSqr(line->k[i]);
     p.c[1] += (a[i] * b[last] + a[last] * b[i]) * line->odd[i];
   }
   p.c[0] += (a[0] * b[1] + a[1] * b[0]) * line->odd[0] * line->odd[1];
-  p.c[2] = a[last] * b[last];
+  p.c[2] = a[last] * b[last] + factor->isotropic;
   return p;
 }
 
@@ -320,7 +341,8 @@ FS_VECTORISED static void Multiply(const FsLine *line, void *context)
   else MultiplyLine(line, (Polynomial){0}, &c->order[last], S);
 
   for (size_t i = 0; axis != FS_NO_DERIVATIVE && i < (size_t)line->count; i++) {
-    const PetscReal k = axis == last ? line->line_odd[i] : line->odd[axis];
+    PetscReal k = axis == last ? line->line_odd[i] : line->odd[axis];
+    if (factor->centered) k = sin(k * c->grid.spacing[axis]) / c->grid.spacing[axis];
     PetscReal *z = line->values + 2 * i;
     PAIR(z) = k * (FsPair){-z[1], z[0]};
   }
@@ -360,7 +382,8 @@ PetscErrorCode FsConvolutionDiagonal(const FsConvolution *convolution, const FsF
       PetscReal weight = 1, form = 0;
       for (PetscInt a = 0; a <= last; a++) {
         weight *= ModeWeight(c, a, mode[a]);
-        form += factor->a[a] * factor->b[a] * PetscSqr(Wavenumber(c, a, mode[a]));
+        form +=
+            (factor->a[a] * factor->b[a] + factor->isotropic) * PetscSqr(Wavenumber(c, a, mode[a]));
       }
       sum += weight * S[StoredPlace(c, last, mode[last])] * (factor->quadratic ? form : 1);
     }

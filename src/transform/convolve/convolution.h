@@ -6,11 +6,11 @@
 
 enum { FS_NO_DERIVATIVE = -1 };
 
-/* Turns the stored spectrum S into (constant + S (a·k)(b·k)) if `quadratic`, and multiplies the
-   result by ik on the axis `derivative`. */
+/* Turns the stored spectrum S into constant + S ((a·k)(b·k) + isotropic k²) if `quadratic`, and
+   multiplies the result by ik on the axis `derivative`, or by i sin(kh)/h if `centered`. */
 typedef struct {
-  PetscBool quadratic;
-  PetscReal constant, a[3], b[3];
+  PetscBool quadratic, centered;
+  PetscReal constant, isotropic, a[3], b[3];
   PetscInt derivative;
 } FsFactor;
 
@@ -26,6 +26,15 @@ FsLattice FsPaddedLattice(const FsGrid *grid, PetscReal range);
 PetscErrorCode FsConvolutionFromTensor(const FsGrid *grid, const FsLattice *lattice,
                                        const FsTensor *tensor, FsTuning tuning,
                                        FsConvolution **convolution);
+
+/* Gives the spectrum at the modes 0 … period/2 of the grid's last axis, and mode[a] on those before
+   it. Mode m has the wavenumber 2πm/(period h). */
+typedef void FsSpectrumFn(const void *context, const PetscInt mode[3], PetscReal values[]);
+
+/* Collective. A rank is asked for its own lines alone, with mode[0] running slowest. */
+PetscErrorCode FsConvolutionFromSpectrum(const FsGrid *grid, const FsLattice *lattice,
+                                         FsSpectrumFn *fill, const void *context, FsTuning tuning,
+                                         FsConvolution **convolution);
 
 /* Collective. The spectrum is a radial symbol on the lattice, which must be finite at k = 0 unless
    that is a midpoint lattice. */
