@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""Plots a slice of a field that freespace wrote or read: .npy, .cube or .h5.
+"""Plots a slice of a field that freespace wrote or read: .npy, .cube, .cube.gz or .h5.
 
     scripts/plot_slice.py phi.npy --spacing 0.25 --output phi.png
 """
 import argparse
+import gzip
 import importlib.util
 import os
 import sys
@@ -39,7 +40,8 @@ def read_npy(path: Path, vector: bool) -> Field:
 
 
 def read_cube(path: Path, vector: bool) -> Field:
-    with path.open(encoding="latin-1") as file:
+    with (gzip.open(path, "rt", encoding="latin-1") if path.suffix.lower() == ".gz"
+          else path.open(encoding="latin-1")) as file:
         title = file.readline()
         file.readline()
         head = [[float(word) for word in file.readline().split()] for _ in range(4)]
@@ -68,8 +70,8 @@ def read_hdf5(path: Path, vector: bool) -> Field:
     return Field(values, dim, attributes.get("spacing"), attributes.get("origin"))
 
 
-READERS = {".npy": read_npy, ".cube": read_cube, ".cub": read_cube, ".h5": read_hdf5,
-           ".hdf5": read_hdf5}
+READERS = {".npy": read_npy, ".cube": read_cube, ".cub": read_cube, ".gz": read_cube,
+           ".h5": read_hdf5, ".hdf5": read_hdf5}
 
 
 def choose_component(field: Field, component: Optional[int]) -> Any:

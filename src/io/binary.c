@@ -29,7 +29,7 @@ typedef struct {
   PetscViewer viewer;
 } Binary;
 
-/* 0 past the end of the file. */
+/* The big-endian integer of `width` bytes at an offset, or 0 past the end of the file. */
 static uint64_t Peek(FILE *stream, uint64_t offset, size_t width)
 {
   unsigned char bytes[8];
@@ -49,7 +49,8 @@ static uint64_t EndOfField(const Binary *binary)
   return 2 * binary->index_bytes + binary->scalars * binary->parts * sizeof(double);
 }
 
-/* The scalars have the width with which the file, or the next object in it, follows the Vec. */
+/* Finds the widths of the writer's indices and scalars. The right width of the scalars is the one
+   that makes the Vec end where the file ends or another object starts. */
 static bool FindWidths(FsReader *reader, Binary *binary)
 {
   const size_t width = binary->index_bytes = Peek(reader->stream, 0, 4) ? 4 : 8;
@@ -87,9 +88,8 @@ static bool UseHints(FsReader *reader, const Binary *binary)
                     (double)binary->scalars, FsDescribeSize(hints->dim, hints->size).text);
     rest /= shape[a];
   }
-  shape[hints->dim] = rest;
   reader->header.kind = binary->parts == 2 ? FS_COMPLEX_VALUES : FS_REAL_VALUES;
-  return FsSetShape(reader, (int)hints->dim + (rest != 1), shape, (int)hints->dim, true);
+  return FsSetShape(reader, (int)hints->dim, shape, rest);
 }
 
 static bool UseEntries(FsReader *reader, const Binary *binary, const double entry[])
@@ -113,7 +113,7 @@ static bool UseEntries(FsReader *reader, const Binary *binary, const double entr
   }
   header->has_spacing = header->has_origin = PETSC_TRUE;
   header->kind = entry[IS_COMPLEX] != 0 || binary->parts == 2 ? FS_COMPLEX_VALUES : FS_REAL_VALUES;
-  if (good && FsSetShape(reader, dim + (shape[dim] > 1), shape, dim, true) &&
+  if (good && FsSetShape(reader, dim, shape, shape[dim]) &&
       FsCountReals(header) == (double)(binary->scalars * binary->parts))
     return true;
   return FsFail(&reader->failure, "the description of its grid is damaged");

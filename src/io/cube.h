@@ -15,16 +15,13 @@ struct FsCubeFrame {
   FsAtom *atoms;
 };
 
-/* The first comment starts with one and ends with the other where pairs of values are complex. */
+/* The first comment of a cube that freespace wrote starts with FS_CUBE_TITLE. It ends with
+   FS_CUBE_COMPLEX if the values are pairs of a real and an imaginary part. */
 #define FS_CUBE_TITLE "freespace "
 #define FS_CUBE_COMPLEX ", real and imaginary parts"
 
-/* What turns a length in one unit into a length in another. The bohr is CODATA's of 2018. */
-static inline double FsUnitFactor(FsLengthUnit from, FsLengthUnit to)
-{
-  const double bohr = 0.529177210903;
-  if (from == to || from == FS_UNIT_UNSTATED || to == FS_UNIT_UNSTATED) return 1;
-  return from == FS_UNIT_BOHR ? bohr : 1 / bohr;
-}
+/* Decides the unit of the file's lengths, which the header gives by the sign of the first count on
+   entry, and converts the spacing and the origin to the unit that the hints ask for. */
+void FsCubeSettleUnit(FsReader *reader, const FsCubeFrame *frame, const char title[]);
 
 #endif

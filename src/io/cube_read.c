@@ -11,13 +11,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_FIELDS = 5, MAX_COMMENT = 256 };
+/* The limit on atoms bounds the memory that a small compressed file can claim for them. */
+enum { MAX_FIELDS = 5, MAX_COMMENT = 256, MAX_ATOMS = 2000000 };
 
 typedef struct {
   FsScanner scanner;
   FsCubeFrame frame;
+  char title[MAX_COMMENT];
   double expected, found; /* numbers in the data */
-  size_t shortest;        /* of those found */
+  /* Of those found: the shortest's length, whether any is padded, whether the last has an E. */
+  size_t shortest;
+  bool padded, had_exponent;
 } Cube;
 
 typedef struct {
@@ -63,13 +67,11 @@ static bool CheckLoopOrder(char comment[], FsFailure *failure)
   return true;
 }
 
-static bool ReadComments(FsReader *reader, FsScanner *scanner)
+static bool ReadComments(FsReader *reader, FsScanner *scanner, char title[MAX_COMMENT])
 {
-  char title[MAX_COMMENT], comment[MAX_COMMENT];
-  const bool titled = FsScanLine(scanner, sizeof(title), title);
-  if (!strncmp(title, "\x1f\x8b", 2))
-    return FsFail(&reader->failure, "the file is compressed; unpack it with gunzip");
-  if (!titled || !FsScanLine(scanner, sizeof(comment), comment))
+  char comment[MAX_COMMENT];
+  if (!FsScanLine(scanner, MAX_COMMENT, title) || !FsScanLine(scanner, MAX_COMMENT, comment) ||
+      reader->failure.text[0])
     return FsFail(&reader->failure,
                   "the file is truncated: it ends inside the cube's two comment lines");
   if (!strncmp(title, FS_CUBE_TITLE, strlen(FS_CUBE_TITLE)) && strstr(title, FS_CUBE_COMPLEX))
@@ -105,6 +107,7 @@ static bool ReadOrigin(FsReader *reader, FsScanner *scanner, int *atoms, uint64_
 static bool CheckAxes(FsReader *reader, const FsCubeFrame *frame)
 {
   FsHeader *header = &reader->header;
+  bool turned = false;
   for (int a = 0; a < 3; a++) {
     const int b = (a + 1) % 3;
     const double *u = frame->direction[a], *v = frame->direction[b];
@@ -115,11 +118,11 @@ static bool CheckAxes(FsReader *reader, const FsCubeFrame *frame)
           "axes %d and %d are not orthogonal: they meet at %.6g degrees; resample the field "
           "on a rectangular grid",
           a + 1, b + 1, acos(fmax(-1, fmin(cosine, 1))) * 180 / M_PI);
-    if (u[a] < 1 - 1e-8)
-      snprintf(header->caveat, sizeof(header->caveat),
-               "the cube's axes are rotated or reversed; directions and components refer to those "
-               "axes, and only cube output keeps them");
+    turned |= u[a] < 1 - 1e-8;
   }
+  if (turned)
+    FsAddCaveat(header, "the cube's axes are rotated or reversed; directions and components refer "
+                        "to those axes, and only cube output keeps them");
   return true;
 }
 
@@ -136,11 +139,11 @@ static bool ReadAxes(FsReader *reader, Cube *cube, uint64_t shape[])
                     "exactly two comment lines and the origin",
                     record.line, a + 1);
     if (a == 0) header->file_unit = count < 0 ? FS_UNIT_ANGSTROM : FS_UNIT_BOHR;
-    if (count < 0 && header->file_unit == FS_UNIT_BOHR)
+    if (count < 0 && header->file_unit == FS_UNIT_BOHR && !reader->hints.file_unit)
       return FsFail(&reader->failure,
                     "line %lld: the unit is ambiguous: this negative count means angstrom, but the "
-                    "first axis's positive one means bohr",
-                    record.line);
+                    "first axis's positive one means bohr; give the unit with -%scube_unit",
+                    record.line, reader->hints.prefix);
     shape[a] = (uint64_t)fabs(count);
     const double length = header->spacing[a] = hypot(hypot(step[0], step[1]), step[2]);
     if (!(length > 0 && length < 1e300))
@@ -164,6 +167,8 @@ static bool ReadAtoms(Cube *cube, size_t declared, FsFailure *failure)
           "the header declares %zu atoms but lists %zu: line %lld is no atom line; correct "
           "the count or add the atoms",
           declared, frame->atom_count, record.line);
+    if (frame->atom_count == MAX_ATOMS)
+      return FsFail(failure, "it lists %zu atoms, and at most %d are read", declared, MAX_ATOMS);
     if (frame->atom_count == capacity) {
       capacity = 2 * capacity + 16;
       FsAtom *grown = realloc(frame->atoms, capacity * sizeof(*grown));
@@ -178,7 +183,7 @@ static bool ReadAtoms(Cube *cube, size_t declared, FsFailure *failure)
   return true;
 }
 
-/* Their number, then that many labels, on as many lines as it takes. */
+/* The number of orbitals, then that many labels, on as many lines as it takes. */
 static bool ReadOrbitals(FsScanner *scanner, uint64_t *values)
 {
   uint64_t count = 0;
@@ -200,46 +205,48 @@ static bool ReadOrbitals(FsScanner *scanner, uint64_t *values)
   return true;
 }
 
-static void ConvertLengths(FsHeader *header, FsLengthUnit unit)
-{
-  header->unit = unit == FS_UNIT_UNSTATED ? header->file_unit : unit;
-  header->has_spacing = header->has_origin = PETSC_TRUE;
-  for (int a = 0; a < 3; a++) {
-    header->spacing[a] *= FsUnitFactor(header->file_unit, header->unit);
-    header->origin[a] *= FsUnitFactor(header->file_unit, header->unit);
-  }
-}
-
 static bool Open(FsReader *reader)
 {
   FsHeader *header = &reader->header;
   Cube *cube = reader->state = calloc(1, sizeof(*cube));
   if (!cube) return FsFail(&reader->failure, "no memory is left to read it");
   FsScanner *scanner = &cube->scanner;
-  FsScannerStart(scanner, reader->stream, &reader->failure);
+  if (!FsScannerStart(scanner, reader->stream, &reader->failure)) return false;
 
   int atoms = 0;
   uint64_t shape[FS_INDICES] = {0};
   uint64_t *values = &shape[FS_VALUE_INDEX];
-  if (!ReadComments(reader, scanner) || !ReadOrigin(reader, scanner, &atoms, values) ||
+  if (!ReadComments(reader, scanner, cube->title) || !ReadOrigin(reader, scanner, &atoms, values) ||
       !ReadAxes(reader, cube, shape) || !ReadAtoms(cube, (size_t)abs(atoms), &reader->failure) ||
       (atoms < 0 && !ReadOrbitals(scanner, values)))
     return false;
   if (*values % 2) header->kind = FS_REAL_VALUES;
   *values /= FsParts(header->kind);
-  if (!FsSetShape(reader, *values > 1 ? 4 : 3, shape, 3, true)) return false;
-  ConvertLengths(header, reader->hints.unit);
+  if (!FsSetShape(reader, 3, shape, *values)) return false;
+  FsCubeSettleUnit(reader, &cube->frame, cube->title);
+  header->has_spacing = header->has_origin = PETSC_TRUE;
   header->frame = &cube->frame;
   reader->order = FS_ORDER_XYZV;
 
   cube->expected = FsCountReals(header);
   cube->shortest = SIZE_MAX;
-  if (2 * cube->expected * (double)scanner->width > (double)reader->length)
+  /* A value takes at least a digit and a blank. */
+  const double least = 2 * cube->expected * (double)scanner->width;
+  const double length = FsSourceMeasure(&scanner->source, reader->length, least);
+  if (least > length)
     return FsFail(
         &reader->failure,
         "the file is truncated: its header claims %s nodes, more than its %.15g bytes can hold",
-        FsDescribeSize(3, header->size).text, (double)reader->length);
-  return true;
+        FsDescribeSize(3, header->size).text, length);
+  return !reader->failure.text[0];
+}
+
+/* 1.2345E-05 cut to 1.23 is still a number, but shorter than any other. In a format of free width,
+   such as %g, a short number is suspect only if it lacks its neighbour's exponent and is not 0. */
+static bool SeemsCut(const Cube *cube, const FsNumber *last)
+{
+  return cube->found > 0 && last->length < cube->shortest &&
+         (cube->padded || (cube->had_exponent && !last->has_exponent && last->value != 0));
 }
 
 static bool Read(FsReader *reader, const FsSlab *slab, double reals[])
@@ -254,13 +261,14 @@ static bool Read(FsReader *reader, const FsSlab *slab, double reals[])
           "the file is truncated: it ends after %.15g of the %.15g values that its header claims",
           cube->found, cube->expected);
     if (!FsScanNumber(scanner, &number)) return false;
-    /* 1.2345E-05 cut to 1.23 is still a number, but shorter than any other. */
-    if (number.ends_file && cube->found > 0 && number.length < cube->shortest)
+    if (number.ends_file && SeemsCut(cube, &number))
       return FsFail(
           &reader->failure,
           "line %lld: the file seems truncated inside a number; if it is whole, end its last line",
           scanner->line);
     cube->shortest = PetscMin(cube->shortest, number.length);
+    cube->padded |= number.is_padded;
+    cube->had_exponent = number.has_exponent;
     reals[i] = number.value;
   }
   if (cube->found == cube->expected && FsScanSpace(scanner))
@@ -275,7 +283,9 @@ static bool Read(FsReader *reader, const FsSlab *slab, double reals[])
 static void Close(FsReader *reader)
 {
   Cube *cube = reader->state;
-  if (cube) free(cube->frame.atoms);
+  if (!cube) return;
+  FsSourceEnd(&cube->scanner.source);
+  free(cube->frame.atoms);
   free(cube);
 }
 

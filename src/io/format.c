@@ -3,20 +3,31 @@
 #include <string.h>
 #include <strings.h>
 
-static const FsFormat *const FORMATS[] = {&FS_NPY, &FS_CUBE, &FS_HDF5, &FS_BINARY,
-                                          &FS_VTS, &FS_VTR,  NULL};
+static const FsFormat *const FORMATS[] = {&FS_NPY,    &FS_CUBE, &FS_CUBE_GZ, &FS_HDF5, &FS_MATLAB,
+                                          &FS_BINARY, &FS_VTS,  &FS_VTR,     NULL};
+
+static bool EndsWith(const char path[], const char extension[])
+{
+  const size_t length = strlen(path), tail = strlen(extension);
+  return length >= tail && !strcasecmp(path + length - tail, extension);
+}
+
+static bool Serves(const FsFormat *format, PetscBool reading)
+{
+  return !format->unavailable && (reading ? format->reader != NULL : format->write != NULL);
+}
 
 PetscErrorCode FsFindFormat(MPI_Comm comm, const char path[], PetscBool reading,
                             const FsFormat **format)
 {
   PetscFunctionBegin;
-  const char *action = reading ? "read" : "write", *extension = strrchr(path, '.');
+  const char *action = reading ? "read" : "write";
   char known[256] = "";
   *format = NULL;
   for (const FsFormat *const *f = FORMATS; *f; f++) {
     for (const char *const *e = (*f)->extensions; *e; e++) {
-      if (extension && !strcasecmp(extension, *e)) *format = *f;
-      if ((*f)->unavailable || (reading && !(*f)->reader)) continue;
+      if (EndsWith(path, *e)) *format = *f;
+      if (!Serves(*f, reading)) continue;
       PetscCall(PetscStrlcat(known, " ", sizeof(known)));
       PetscCall(PetscStrlcat(known, *e, sizeof(known)));
     }
@@ -24,10 +35,11 @@ PetscErrorCode FsFindFormat(MPI_Comm comm, const char path[], PetscBool reading,
   PetscCheck(*format, comm, PETSC_ERR_ARG_WRONG,
              "Cannot %s %s: the extension picks the format, and must be one of%s", action, path,
              known);
-  PetscCheck(!reading || (*format)->reader || (*format)->unavailable, comm, PETSC_ERR_SUP,
-             "Cannot read %s: %s is for output only; use one of%s", path, (*format)->name, known);
   PetscCheck(!(*format)->unavailable, comm, PETSC_ERR_SUP, "Cannot %s %s: %s; use one of%s", action,
              path, (*format)->unavailable, known);
+  PetscCheck(Serves(*format, reading), comm, PETSC_ERR_SUP,
+             "Cannot %s %s: %s is for %s only; use one of%s", action, path, (*format)->name,
+             reading ? "output" : "input", known);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

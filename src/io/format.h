@@ -12,11 +12,12 @@ typedef struct {
   PetscInt only_dim;             /* or 0 for any */
   PetscBool needs_name;          /* the writer opens the file itself, so no pipe will do */
   double real_bytes, node_bytes; /* the least that a real, and a node besides, take in a file */
+  double digit_bytes;            /* more for each digit of a real, in a text format */
   const FsReaderMethods *reader; /* NULL if it is for output only */
-  PetscErrorCode (*write)(FsOutput *output, const FsHeader *header, Vec field);
+  PetscErrorCode (*write)(FsOutput *output, const FsHeader *header, Vec field); /* or NULL */
 } FsFormat;
 
-extern const FsFormat FS_NPY, FS_CUBE, FS_HDF5, FS_BINARY, FS_VTS, FS_VTR;
+extern const FsFormat FS_NPY, FS_CUBE, FS_CUBE_GZ, FS_HDF5, FS_MATLAB, FS_BINARY, FS_VTS, FS_VTR;
 
 PetscErrorCode FsFindFormat(MPI_Comm comm, const char path[], PetscBool reading,
                             const FsFormat **format);

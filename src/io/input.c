@@ -11,7 +11,7 @@ struct FsInput {
   const FsReaderMethods *methods;
   FsReader reader;
   char path[PETSC_MAX_PATH_LEN];
-  char dataset[PETSC_MAX_PATH_LEN], dataset_option[64]; /* the texts of the reader's hints */
+  char dataset[PETSC_MAX_PATH_LEN]; /* a copy of the name in the hints */
 };
 
 /* The length must be known to check the header's claims, which rules out pipes. */
@@ -67,14 +67,6 @@ static PetscErrorCode ReadHeader(FsInput *input)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Points a text that is not NULL at a copy. */
-static void KeepText(const char **text, char copy[], size_t room)
-{
-  if (!*text) return;
-  snprintf(copy, room, "%s", *text);
-  *text = copy;
-}
-
 PetscErrorCode FsInputOpen(MPI_Comm comm, const char path[], const FsHints *hints, FsInput **input,
                            FsHeader *header)
 {
@@ -89,24 +81,13 @@ PetscErrorCode FsInputOpen(MPI_Comm comm, const char path[], const FsHints *hint
   (*input)->reader.path = (*input)->path;
   FsHints *kept = &(*input)->reader.hints;
   if (hints) *kept = *hints;
-  KeepText(&kept->dataset, (*input)->dataset, sizeof((*input)->dataset));
-  KeepText(&kept->dataset_option, (*input)->dataset_option, sizeof((*input)->dataset_option));
+  if (kept->dataset) {
+    PetscCall(PetscStrncpy((*input)->dataset, kept->dataset, sizeof((*input)->dataset)));
+    kept->dataset = (*input)->dataset;
+  }
   const PetscErrorCode status = ReadHeader(*input);
   if (status) PetscCall(FsInputClose(input));
   else *header = (*input)->reader.header;
-  PetscCall(status);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FsInputScan(const FsInput *input, PetscInt value)
-{
-  PetscFunctionBegin;
-  if (input->methods == &FS_CUBE_READER) PetscFunctionReturn(PETSC_SUCCESS);
-  FsInput *again;
-  FsHeader header;
-  PetscCall(FsInputOpen(input->comm, input->path, &input->reader.hints, &again, &header));
-  const PetscErrorCode status = FsScanSlabs(again->comm, &again->reader, again->methods, value);
-  PetscCall(FsInputClose(&again));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -155,10 +155,12 @@ static bool Open(FsReader *reader)
   uint64_t length = 0;
   Npy *npy = reader->state = malloc(sizeof(*npy));
   if (!npy) return FsFail(&reader->failure, "no memory is left to read it");
-  if (!ReadDictionary(reader, &dictionary, &length) || !SetType(reader, dictionary.descr, npy) ||
-      !FsSetShape(reader, dictionary.indices, dictionary.shape, (int)reader->hints.dim, true))
+  if (!ReadDictionary(reader, &dictionary, &length) || !SetType(reader, dictionary.descr, npy))
     return false;
-  reader->order = dictionary.fortran_order ? FS_ORDER_VZYX : FS_ORDER_XYZV;
+  FsArray array = {.indices = dictionary.indices,
+                   .shape = dictionary.shape,
+                   .first_fastest = dictionary.fortran_order};
+  if (!FsSetArray(reader, &array)) return false;
 
   const double needed = FsCountReals(&reader->header) * (double)npy->size;
   if (needed > (double)length)
@@ -223,6 +225,9 @@ static void Convert(const Npy *npy, size_t count, double reals[])
 static bool Read(FsReader *reader, const FsSlab *slab, double reals[])
 {
   Npy *npy = reader->state;
+  if (npy->type == 'f' && npy->size == sizeof(*reals) && !npy->swap)
+    return fread(reals, sizeof(*reals), slab->reals, reader->stream) == slab->reals ||
+           FsFail(&reader->failure, "its data cannot be read to the end");
   for (size_t done = 0, count; done < slab->reals; done += count) {
     count = PetscMin(slab->reals - done, BUFFER / npy->size);
     if (fread(npy->buffer, npy->size, count, reader->stream) != count)

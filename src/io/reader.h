@@ -20,12 +20,13 @@ bool FsFail(FsFailure *failure, const char format[], ...) __attribute__((format(
 /* A file is an array with four indices: the three axes, and the value at a node. */
 enum { FS_VALUE_INDEX = 3, FS_INDICES = 4 };
 
-/* The indices from the slowest to the fastest. */
-typedef enum {
-  FS_ORDER_XYZV, /* cube, and numpy's C order */
-  FS_ORDER_VZYX, /* numpy's Fortran order */
-  FS_ORDER_ZYXV  /* PETSc's natural order */
+/* The order of those indices in a file, from the slowest to the fastest. */
+typedef struct {
+  int index[FS_INDICES];
 } FsOrder;
+
+#define FS_ORDER_XYZV ((FsOrder){{0, 1, 2, FS_VALUE_INDEX}}) /* cube, and numpy's C order */
+#define FS_ORDER_ZYXV ((FsOrder){{2, 1, 0, FS_VALUE_INDEX}}) /* PETSc's natural order */
 
 /* A block of that array that is one run of the file. */
 typedef struct {
@@ -52,17 +53,31 @@ typedef struct {
 
 extern const FsReaderMethods FS_NPY_READER, FS_CUBE_READER;
 
-/* Sets the dimension, sizes and values from the shape of an array with `dim` axes, x first if
-   `x_first` and else last, and perhaps one more index for the values. A `dim` of 0 takes up to
-   three indices as axes. */
-bool FsSetShape(FsReader *reader, int indices, const uint64_t shape[], int dim, bool x_first);
+/* Sets the header's dimension, sizes and values, for a format that fixes the order of its axes. */
+bool FsSetShape(FsReader *reader, int dim, const uint64_t size[], uint64_t values);
+
+/* An array as the program that saved it indexed it: the axes, then perhaps the value at a node. */
+typedef struct {
+  int indices;
+  const uint64_t *shape;
+  int dim;              /* or 0 if the file does not say */
+  bool x_last;          /* the format's own order of the axes, which the hints may overrule */
+  bool first_fastest;   /* in the file, as in Fortran */
+  int role[FS_INDICES]; /* FsSetArray()'s result for each index: its axis, or FS_VALUE_INDEX */
+} FsArray;
+
+/* Sets the same and the reader's order, for a format that holds bare arrays. */
+bool FsSetArray(FsReader *reader, FsArray *array);
+
+/* Adds a sentence to the header's caveat. */
+void FsAddCaveat(FsHeader *header, const char format[], ...) __attribute__((format(printf, 2, 3)));
 
 static inline size_t FsParts(FsValueKind kind)
 {
   return kind == FS_COMPLEX_VALUES ? 2 : 1;
 }
 
-/* As a double, which cannot overflow and is exact for any file that exists. */
+/* The reals in the file, as a double, which cannot overflow and is exact for any real file. */
 static inline double FsCountReals(const FsHeader *header)
 {
   double reals = (double)header->values * (double)FsParts(header->kind);

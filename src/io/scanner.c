@@ -52,7 +52,7 @@ static void Refill(FsScanner *scanner)
   while (scanner->filled - scanner->next < LOOKAHEAD && !scanner->at_end) {
     size_t filled = scanner->filled - scanner->next;
     memmove(scanner->text, scanner->text + scanner->next, filled);
-    const size_t count = fread(scanner->raw, 1, sizeof(scanner->raw), scanner->stream);
+    const size_t count = FsSourceRead(&scanner->source, sizeof(scanner->raw), scanner->raw);
     const size_t first = scanner->width ? 0 : DetectEncoding(scanner, count),
                  width = scanner->width;
     bool after_return = scanner->after_return;
@@ -66,7 +66,6 @@ static void Refill(FsScanner *scanner)
     scanner->next = 0;
     scanner->filled = filled;
     scanner->at_end = count < sizeof(scanner->raw);
-    if (ferror(scanner->stream)) FsFail(scanner->failure, "it cannot be read to the end");
   }
 }
 
@@ -76,12 +75,12 @@ static inline bool HasText(FsScanner *scanner)
   return scanner->next < scanner->filled;
 }
 
-void FsScannerStart(FsScanner *scanner, FILE *stream, FsFailure *failure)
+bool FsScannerStart(FsScanner *scanner, FILE *stream, FsFailure *failure)
 {
   memset(scanner, 0, sizeof(*scanner));
-  scanner->stream = stream;
   scanner->failure = failure;
   scanner->line = 1;
+  return FsSourceStart(&scanner->source, stream, failure);
 }
 
 bool FsScanLine(FsScanner *scanner, size_t size, char start[])
@@ -228,6 +227,8 @@ bool FsScanNumber(FsScanner *scanner, FsNumber *number)
   if (!isfinite(magnitude)) return RefuseWord(scanner, true);
   number->value = *start == '-' ? -magnitude : magnitude;
   number->is_integer = !has_point && end == at;
+  number->has_exponent = end != at;
+  number->is_padded = decimals && at[-1] == '0';
   number->length = (size_t)(end - first);
   scanner->next += (size_t)(end - start);
   return true;

@@ -1,9 +1,9 @@
 /* Lines and numbers of a text file, as C and Fortran programs write them and editors save them:
-   in UTF-8, UTF-16, UTF-32 or a one-byte code page, with LF, CRLF or CR. */
+   in UTF-8, UTF-16, UTF-32 or a one-byte code page, with LF, CRLF or CR, and perhaps compressed. */
 #ifndef FREESPACE_IO_SCANNER_H
 #define FREESPACE_IO_SCANNER_H
 
-#include "io/reader.h"
+#include "io/source.h"
 
 /* The fuzzers take 512, the least that holds a number, so that short inputs cross many refills. */
 #if !defined(FS_SCANNER_BUFFER)
@@ -11,7 +11,7 @@
 #endif
 
 typedef struct {
-  FILE *stream;
+  FsSource source;
   FsFailure *failure;
   size_t width; /* bytes of a code unit */
   bool big_endian, after_return, at_end;
@@ -24,11 +24,14 @@ typedef struct {
 typedef struct {
   double value;
   bool is_integer; /* written with no point and no exponent */
-  size_t length;   /* without its sign */
-  bool ends_file;  /* not even a line end follows */
+  bool has_exponent;
+  bool is_padded; /* its decimals end in a zero, which only a format of fixed width writes */
+  size_t length;  /* without its sign */
+  bool ends_file; /* not even a line end follows */
 } FsNumber;
 
-void FsScannerStart(FsScanner *scanner, FILE *stream, FsFailure *failure);
+/* Call FsSourceEnd() on the scanner's source afterwards, even if this fails. */
+bool FsScannerStart(FsScanner *scanner, FILE *stream, FsFailure *failure);
 
 /* Reads a whole line and keeps its start. False at the end of the file. */
 bool FsScanLine(FsScanner *scanner, size_t size, char start[]);

@@ -6,18 +6,16 @@
 
 #include <math.h>
 
-enum { SLAB_REALS = 1 << 20, LINE_REALS = 8 };
+/* A tile's side is one cache line of reals. */
+enum { SLAB_REALS = 1 << 20, TILE = 8 };
 
-static const int SLOWEST_FIRST[][FS_INDICES] = {
-    [FS_ORDER_XYZV] = {0, 1, 2, 3}, [FS_ORDER_VZYX] = {3, 2, 1, 0}, [FS_ORDER_ZYXV] = {2, 1, 0, 3}};
-
-/* A block of the four indices in memory. Strides count reals. */
+/* A block of the four indices (x, y, z and the value) in memory. Strides count reals. */
 typedef struct {
   size_t start[FS_INDICES], count[FS_INDICES], stride[FS_INDICES];
 } Block;
 
+/* A pass through a file, slab by slab. */
 typedef struct {
-  const int *order;
   size_t size[FS_INDICES], stride[FS_INDICES]; /* of the whole file */
   size_t parts, total, done;                   /* reals: a value, in all, and before the slab */
   FsSlab slab;
@@ -25,13 +23,13 @@ typedef struct {
 
 static Walk StartWalk(const FsHeader *header, FsOrder order)
 {
-  Walk walk = {.order = SLOWEST_FIRST[order], .parts = FsParts(header->kind)};
+  Walk walk = {.parts = FsParts(header->kind)};
   for (int a = 0; a < 3; a++) walk.size[a] = a < header->dim ? (size_t)header->size[a] : 1;
   walk.size[FS_VALUE_INDEX] = (size_t)header->values;
   walk.total = walk.parts;
   for (int level = FS_INDICES - 1; level >= 0; level--) {
-    walk.stride[walk.order[level]] = walk.total;
-    walk.total *= walk.size[walk.order[level]];
+    walk.stride[order.index[level]] = walk.total;
+    walk.total *= walk.size[order.index[level]];
   }
   return walk;
 }
@@ -79,7 +77,16 @@ static Block SlabBlock(const Walk *walk)
   return block;
 }
 
-/* Copies what two blocks have in common. A transposition goes a cache line of x at a time. */
+/* Copies a rectangle of rows along x. */
+static inline void CopyTile(const double source[], const size_t from[2], double target[],
+                            const size_t to[2], size_t length, size_t rows)
+{
+  for (size_t row = 0; row < rows; row++, source += from[1], target += to[1])
+    for (size_t i = 0; i < length; i++) target[i * to[0]] = source[i * from[0]];
+}
+
+/* Copies what two blocks have in common. A vector runs fastest along x, and a file perhaps along
+   another axis. Tiles across those two use whole cache lines on both sides. */
 static void CopyCommon(const Block *from, const double source[], const Block *to, double target[],
                        size_t parts)
 {
@@ -93,22 +100,37 @@ static void CopyCommon(const Block *from, const double source[], const Block *to
     target += (start - to->start[i]) * to->stride[i];
   }
   const size_t *s = from->stride, *t = to->stride;
-  const size_t tile = s[0] > s[1] || t[0] > t[1] ? LINE_REALS : count[0];
-  for (size_t x = 0; x < count[0]; x += tile)
-    for (size_t j = 0; j < count[1]; j++)
-      for (size_t k = 0; k < count[2]; k++)
+  const int across = count[2] > 1 && (s[2] < s[1] || t[2] < t[1]) ? 2 : 1, other = 3 - across;
+  const size_t length = s[0] > s[across] || t[0] > t[across] ? TILE : count[0];
+  const size_t from_tile[2] = {s[0], s[across]}, to_tile[2] = {t[0], t[across]};
+  for (size_t j = 0; j < count[across]; j += TILE)
+    for (size_t k = 0; k < count[other]; k++)
+      for (size_t i = 0; i < count[0]; i += length)
         for (size_t v = 0; v < count[3]; v++)
           for (size_t p = 0; p < parts; p++)
-            for (size_t i = x; i < PetscMin(x + tile, count[0]); i++)
-              target[i * t[0] + j * t[1] + k * t[2] + v * t[3] + p] =
-                  source[i * s[0] + j * s[1] + k * s[2] + v * s[3] + p];
+            CopyTile(source + i * s[0] + j * s[across] + k * s[other] + v * s[3] + p, from_tile,
+                     target + i * t[0] + j * t[across] + k * t[other] + v * t[3] + p, to_tile,
+                     PetscMin(length, count[0] - i), PetscMin(TILE, count[across] - j));
 }
 
-/* Looks only at the values that are wanted. */
+/* Zero times a number is zero unless the number is NaN or infinite. */
+static bool AreAllFinite(size_t count, const double reals[])
+{
+  double sums[TILE] = {0}, total = 0;
+  size_t i = 0;
+  for (; i + TILE <= count; i += TILE)
+    for (size_t lane = 0; lane < TILE; lane++) sums[lane] += 0 * reals[i + lane];
+  for (; i < count; i++) total += 0 * reals[i];
+  for (size_t lane = 0; lane < TILE; lane++) total += sums[lane];
+  return total == 0;
+}
+
+/* Refuses NaN, infinity and, if `real`, an imaginary part, among the values that are wanted. */
 static void CheckSlab(FsReader *reader, const Walk *walk, const Block *wanted, bool real,
                       const double reals[])
 {
   const size_t imaginary = real ? walk->parts - 1 : 0;
+  if (!imaginary && AreAllFinite(walk->slab.reals, reals)) return;
   for (size_t r = 0; r < walk->slab.reals; r++) {
     if (isfinite(reals[r]) && !(r & imaginary && reals[r] != 0)) continue;
     size_t index[FS_INDICES];
@@ -157,7 +179,9 @@ PetscErrorCode FsReadSlabs(FsReader *reader, const FsReaderMethods *methods, Pet
   double *reals;
   PetscScalar *array;
   PetscCall(PetscMalloc1(PetscMin(walk.total, SLAB_REALS), &reals));
-  PetscCall(VecZeroEntries(field));
+  /* A real file leaves the imaginary parts to be zero. */
+  if (PetscMin(walk.parts, FsParts(kind)) < owned.stride[FS_VALUE_INDEX])
+    PetscCall(VecZeroEntries(field));
   PetscCall(VecGetArray(field, &array));
   while (NextSlab(&walk)) {
     if (!rank && methods->read(reader, &walk.slab, reals))
@@ -171,23 +195,6 @@ PetscErrorCode FsReadSlabs(FsReader *reader, const FsReaderMethods *methods, Pet
   PetscCall(VecRestoreArray(field, &array));
   PetscCall(PetscFree(reals));
   PetscCall(FsShareFailure(grid.comm, "read", reader->path, &reader->failure));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FsScanSlabs(MPI_Comm comm, FsReader *reader, const FsReaderMethods *methods,
-                           PetscInt value)
-{
-  PetscFunctionBegin;
-  PetscMPIInt rank;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  Walk walk = StartWalk(&reader->header, reader->order);
-  const Block wanted = {.start[FS_VALUE_INDEX] = (size_t)value, .count[FS_VALUE_INDEX] = 1};
-  double *reals;
-  PetscCall(PetscMalloc1(rank ? 0 : PetscMin(walk.total, SLAB_REALS), &reals));
-  while (!rank && !reader->failure.text[0] && NextSlab(&walk))
-    if (methods->read(reader, &walk.slab, reals)) CheckSlab(reader, &walk, &wanted, true, reals);
-  PetscCall(PetscFree(reals));
-  PetscCall(FsShareFailure(comm, "read", reader->path, &reader->failure));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -207,7 +214,7 @@ PetscErrorCode FsWriteSlabs(FILE *stream, const FsHeader *header, FsSlabWriter *
   PetscCall(VecGetArrayRead(field, &array));
   while (NextSlab(&walk)) {
     const Block slab = SlabBlock(&walk);
-    PetscCall(PetscArrayzero(reals, walk.slab.reals));
+    if (FsGridRankCount(&grid) > 1) PetscCall(PetscArrayzero(reals, walk.slab.reals));
     CopyCommon(&owned, (const double *)array, &slab, reals, walk.parts);
     /* Each real has one owner, so a bitwise OR with the others' zeros gathers it exactly. */
     PetscCallMPI(MPI_Reduce(rank ? reals : MPI_IN_PLACE, rank ? NULL : reals, (int)walk.slab.reals,

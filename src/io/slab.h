@@ -19,10 +19,6 @@ static inline PetscInt FsGridValues(const FsGrid *grid, FsValueKind kind)
 PetscErrorCode FsReadSlabs(FsReader *reader, const FsReaderMethods *methods, PetscInt first,
                            FsValueKind kind, Vec field);
 
-/* Collective. Makes the same checks on value number `value`, as a real one, and keeps nothing. */
-PetscErrorCode FsScanSlabs(MPI_Comm comm, FsReader *reader, const FsReaderMethods *methods,
-                           PetscInt value);
-
 /* Takes `count` reals, which follow `done` others. Errors stay in the stream. */
 typedef void FsSlabWriter(FILE *stream, const FsHeader *header, size_t done, size_t count,
                           const double reals[]);

@@ -19,7 +19,9 @@ static FsOutputNeeds Needs(const FsFormat *format, const FsHeader *header)
 {
   const double reals = FsCountReals(header);
   const double nodes = reals / (double)PetscMax(header->values, 1) / (double)FsParts(header->kind);
-  return (FsOutputNeeds){.bytes = reals * format->real_bytes + nodes * format->node_bytes,
+  const double digits = header->digits ? (double)header->digits : FS_ALL_DIGITS;
+  const double real_bytes = format->real_bytes + digits * format->digit_bytes;
+  return (FsOutputNeeds){.bytes = reals * real_bytes + nodes * format->node_bytes,
                          .regular_file = format->needs_name};
 }
 
@@ -44,6 +46,7 @@ PetscErrorCode FsWriteField(const char path[], const FsHeader *header, Vec field
              "Cannot write %s: the header lacks a spacing or does not match the vector", path);
   FsHeader full = *header;
   if (!full.name) full.name = "field";
+  if (!full.digits) full.digits = FS_ALL_DIGITS;
   if (full.values > 1) full.is_vector = PETSC_TRUE;
 
   const FsFormat *format;

@@ -1,6 +1,5 @@
 /* freespace-nls: ground states, modes and real time for the nonlocal Schrödinger equation. */
 #include "programs/nls_run.h"
-#include "programs/program.h"
 
 static const char USAGE[] =
     "Usage: freespace-nls -grid 48,48,64 -half_width 8,8,12 -nls_trap 1,1,0.5 \\\n"
@@ -17,9 +16,9 @@ static const char USAGE[] =
     "  -nls_trap W           V = sum of (W x)^2 / 2; one value or one per axis (1)\n"
     "  -potential FILE       any V, in place of the trap\n"
     "  -nls_contact BETA, -nls_nonlocal LAMBDA, -nls_lhy GAMMA   (0)\n"
-    "  -mat_freespace_kernel NAME   U: poisson, dipolar, coulomb, yukawa, ... (poisson)\n"
+    "  -mat_freespace_kernel NAME   U, one of those listed below (poisson)\n"
     "The ground state\n"
-    "  -nls_type NAME        pcg, ts, snes or eps (pcg)\n"
+    "  -nls_type NAME        the solver, one of those listed below (pcg)\n"
     "  -nls_tol T            bound on the residual (1e-9); -nls_max_it N limits the iterations\n"
     "  -nls_monitor, -nls_converged_reason, -nls_view\n"
     "  -initial FILE         a first guess; or, with -evolve, the state to start from\n"
@@ -30,26 +29,25 @@ static const char USAGE[] =
     "  -ts_type NAME         splitstep (with -ts_splitstep_order 2 or 4), rk, cn, ...\n"
     "  -csv FILE             observables, every -csv_interval steps (10)\n"
     "  -snapshots FILE       the state, every -snapshot_interval steps (100), numbered by step\n"
-    "Inputs that hold several fields\n"
+    "How to read the inputs\n"
     "  -initial_component K, -potential_component K     the value at a node, counting from 0\n"
-    "  -initial_dataset NAME, -potential_dataset NAME   the HDF5 dataset\n"
+    "  -initial_dataset NAME, -potential_dataset NAME   the HDF5 or MATLAB array\n"
+    "  -initial_axis_order xyz, -potential_axis_order   the axis of each index of the array\n"
+    "  -initial_cube_unit bohr, -potential_cube_unit    the unit of a cube's lengths\n"
     "Results\n"
     "  -output FILE          the wave function: .npy, .cube, .h5, PETSc binary or VTK\n"
+    "  -cube_digits N        of each value in a cube (17); 6 gives the standard width\n"
     "  -json FILE            energies, centre, widths, frequencies and warnings\n"
     "  -progress SECONDS     between lines of progress on standard error (10); 0 for none\n";
 
-static PetscErrorCode ListOptions(void)
+static PetscErrorCode ListOptions(DM da)
 {
   PetscFunctionBegin;
-  DM da;
   NLS nls;
-  const PetscInt size[3] = {32, 32, 32};
-  PetscCall(FsCreateDMDA(3, size, 1, 1, &da));
-  PetscCall(NLSCreate(PETSC_COMM_WORLD, &nls));
+  PetscCall(NLSCreate(PETSC_COMM_SELF, &nls));
   PetscCall(NLSSetDM(nls, da));
   PetscCall(NLSSetFromOptions(nls));
   PetscCall(NLSDestroy(&nls));
-  PetscCall(DMDestroy(&da));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

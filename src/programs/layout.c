@@ -1,3 +1,4 @@
+/* The grid of a program's run, and how it is shared among the ranks. */
 #include "base/memory.h"
 #include "io/reader.h"
 #include "programs/program.h"
@@ -38,7 +39,8 @@ static PetscErrorCode GetCuts(PetscInt dim, const PetscInt size[3], PetscInt ran
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsCheckGridSize(PetscInt dim, const PetscInt size[], PetscInt dof, PetscReal vectors)
+static PetscErrorCode CheckGridSize(PetscInt dim, const PetscInt size[], PetscInt dof,
+                                    PetscReal vectors)
 {
   PetscFunctionBegin;
   MPI_Comm comm = PETSC_COMM_WORLD;
@@ -52,7 +54,6 @@ PetscErrorCode FsCheckGridSize(PetscInt dim, const PetscInt size[], PetscInt dof
   for (PetscInt a = 0; a < dim; a++) {
     PetscCheck(size[a] > 0, comm, PETSC_ERR_ARG_OUTOFRANGE, "%s is impossible: sizes are positive",
                subject);
-
     nodes *= (double)size[a];
   }
   PetscMPIInt ranks;
@@ -73,7 +74,7 @@ PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, P
   MPI_Comm comm = PETSC_COMM_WORLD;
   PetscMPIInt ranks;
   PetscInt full[3], cuts[3];
-  PetscCall(FsCheckGridSize(dim, size, dof, vectors));
+  PetscCall(CheckGridSize(dim, size, dof, vectors));
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   for (PetscInt a = 0; a < 3; a++) full[a] = a < dim ? size[a] : 1;
   PetscCall(GetCuts(dim, full, ranks, cuts));
@@ -88,6 +89,6 @@ PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, P
   PetscCall(DMDASetDof(*da, dof));
   PetscCall(DMDASetStencilWidth(*da, 0));
   PetscCall(DMSetUp(*da));
-  PetscCall(DMViewFromOptions(*da, NULL, "-dm_view"));
+  if (dof == 1) PetscCall(DMViewFromOptions(*da, NULL, "-dm_view"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,7 +1,6 @@
 /* freespace-nls: the results, in files and on the screen. */
 #include "programs/json.h"
 #include "programs/nls_run.h"
-#include "programs/program.h"
 
 /* A ground state is written as real values, and a state in real time as complex ones. */
 PetscErrorCode FsNLSRunWriteState(const FsNLSRun *run)

@@ -2,11 +2,9 @@
 #ifndef FREESPACE_PROGRAMS_NLS_RUN_H
 #define FREESPACE_PROGRAMS_NLS_RUN_H
 
-#include "io/io.h"
+#include "programs/program.h"
 
 #include <freespacenls.h>
-
-typedef char FsPath[PETSC_MAX_PATH_LEN];
 
 typedef struct {
   /* The options. An absent file has an empty name. */

@@ -1,7 +1,6 @@
 /* freespace-nls: the options, the grid and the input files. */
 #include "io/output.h"
 #include "programs/nls_run.h"
-#include "programs/program.h"
 
 /* Real fields that a run holds, the operator's included. */
 static const PetscReal FIELDS = 24;
@@ -36,6 +35,7 @@ static PetscErrorCode ReadOptions(FsNLSRun *run)
   PetscCall(FsOptionText("-snapshots", run->snapshots));
   PetscCall(FsOptionFlag("-evolve", &run->evolve));
   PetscCall(FsOptionReals("-progress", 1, &run->progress, NULL));
+  PetscCall(FsOptionCubeDigits(&run->grid.digits));
   PetscCall(ReadCount("-modes", 0, &run->modes));
   PetscCall(ReadCount("-csv_interval", 1, &run->csv_interval));
   PetscCall(ReadCount("-snapshot_interval", 1, &run->snapshot_interval));
@@ -86,8 +86,8 @@ static PetscErrorCode ReadGrid(FsNLSRun *run)
   PetscCall(Given("-half_width", &has_width));
   if (path[0] && !(hints.dim && has_width)) {
     FsInput *input;
-    PetscInt component;
-    PetscCall(FsOpenChosenField(OptionPrefix(run, path), path, hints, &input, &file, &component));
+    FsChoice choice;
+    PetscCall(FsOpenChosenField(OptionPrefix(run, path), path, hints, &input, &file, &choice));
     PetscCall(FsInputClose(&input));
   }
   grid->dim = hints.dim ? hints.dim : file.dim;
@@ -155,6 +155,7 @@ static PetscErrorCode KeepIfCube(FsNLSRun *run, const FsHeader *file, FsInput **
   FsHeader grid = *file;
   for (int a = 0; a < 3; a++) grid.spacing[a] = run->grid.spacing[a];
   grid.is_vector = PETSC_FALSE;
+  grid.digits = run->grid.digits;
   run->grid = grid;
   run->cube = *input;
   return PETSC_SUCCESS;
@@ -168,12 +169,12 @@ static PetscErrorCode ReadField(FsNLSRun *run, const char path[], FsValueKind ki
   const FsHeader *grid = &run->grid;
   FsHeader file;
   FsInput *input;
-  PetscInt component;
+  FsChoice choice;
   const FsHints hints = {.dim = grid->dim, .size = {grid->size[0], grid->size[1], grid->size[2]}};
-  PetscCall(FsOpenChosenField(OptionPrefix(run, path), path, hints, &input, &file, &component));
-  PetscCall(FsInputRead(input, component, kind, field));
+  PetscCall(FsOpenChosenField(OptionPrefix(run, path), path, hints, &input, &file, &choice));
+  PetscCall(FsInputRead(input, choice.first, kind, field));
+  if (run->output[0]) PetscCall(FsWarnIfReordered(path, &file, run->output));
   PetscCall(KeepIfCube(run, &file, &input));
-  if (file.caveat[0]) PetscCall(FsWarn(comm, FsProgramWarnings(), path, "%s", file.caveat));
   for (PetscInt a = 0; a < grid->dim; a++) {
     const PetscReal h = grid->spacing[a], origin = -0.5 * grid->size[a] * h;
     PetscCheck(!file.has_spacing || fabs(file.spacing[a] - h) <= 1e-4 * h, comm,

@@ -1,3 +1,4 @@
+/* Strict readers of the programs' own options. */
 #include "io/output.h"
 #include "programs/program.h"
 
@@ -51,12 +52,9 @@ static PetscErrorCode ReadList(const char name[], PetscInt most, PetscReal reals
                PETSC_COMM_WORLD, PETSC_ERR_ARG_WRONG, "%s takes %s%s%s, not '%s'", name,
                most > 1 ? "" : "a ", reals ? "finite number" : "whole number",
                most > 1 ? "s with commas between them" : "", text);
-    PetscCheck(
-        found<most, PETSC_COMM_WORLD, PETSC_ERR_ARG_WRONG,
-              "%s takes at most %" PetscInt_FMT " value%s here, not '%s'", name, most, most> 1
-            ? "s"
-            : "",
-        text);
+    PetscCheck(most > found, PETSC_COMM_WORLD, PETSC_ERR_ARG_WRONG,
+               "%s takes at most %" PetscInt_FMT " value%s here, not '%s'", name, most,
+               most > 1 ? "s" : "", text);
     PetscCheck(reals || fabs(value) < (double)PETSC_INT_MAX, PETSC_COMM_WORLD,
                PETSC_ERR_ARG_OUTOFRANGE, "%s %s is too large for PETSc's indices", name, text);
     if (reals) reals[found] = value;

@@ -140,11 +140,11 @@ static PetscErrorCode Perform(const FsProgram *program, Task task, int argc, cha
       PetscCall(PetscPrintf(PETSC_COMM_WORLD,
                             "%s\nPETSc's options work too; \"-help all\" lists them.\n",
                             program->usage));
-    PetscCall(PetscOptionsSetValue(NULL, "-help", NULL));
-    if (program->list_options) PetscCall(program->list_options());
-    if (!help) PetscCall(PetscOptionsClearValue(NULL, "-help"));
+    const char *listing;
+    PetscCall(FsListLibraryOptions(program->list_options, &listing));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "\nThe library's options\n%s", listing));
   } else {
-    PetscCall(FsCheckCommandLine(argc, argv, program->usage));
+    PetscCall(FsCheckCommandLine(argc, argv, program));
     PetscCall(program->run());
     PetscCall(FsWarnUnusedOptions());
   }

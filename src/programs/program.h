@@ -5,14 +5,16 @@
 
 #include "base/warnings.h"
 #include "io/io.h"
+#include "programs/listing.h"
+
+typedef char FsPath[PETSC_MAX_PATH_LEN];
 
 typedef struct {
   const char *name;
   /* Opens -help: "Usage: " and an example, then every option of the program's own. A misspelt
      option is compared with the words in it that start with a dash. */
   const char *usage;
-  /* For -help: calls SetFromOptions on stand-ins for the objects that `run` would make. */
-  PetscErrorCode (*list_options)(void);
+  FsListOptionsFn *list_options; /* the libraries' options, which follow the usage */
   PetscErrorCode (*run)(void);
   /* SlepcInitialize and SlepcFinalize, say; NULL for PETSc's. */
   PetscErrorCode (*initialize)(int *argc, char ***argv, const char file[], const char help[]);
@@ -49,19 +51,31 @@ PetscErrorCode FsOptionLengths(const char name[], PetscInt dim, PetscReal values
    NULL. */
 PetscErrorCode FsRefuseSameFile(const char *const names[]);
 
-/* FsInputOpen() for one value a node: where the file has several, the options -<prefix>dataset and
-   -<prefix>component must choose. `component` is for FsInputRead(). */
+/* bohr or angstrom; FS_UNIT_UNSTATED if the option is absent. */
+PetscErrorCode FsOptionUnit(const char name[], FsLengthUnit *unit);
+
+/* -cube_digits, for the header of an output. */
+PetscErrorCode FsOptionCubeDigits(PetscInt *digits);
+
+/* Which of the values at each node of a file are to be read. */
+typedef struct {
+  PetscInt first, count;
+} FsChoice;
+
+/* FsInputOpen() with the options -<prefix>dataset, axis_order and cube_unit. It warns of what the
+   reader had to assume, with `path`, which must last, as the topic. The choice is the value that
+   -<prefix>component names, or else all, if the file has one or hints.values of them. */
 PetscErrorCode FsOpenChosenField(const char prefix[], const char path[], FsHints hints,
-                                 FsInput **input, FsHeader *header, PetscInt *component);
+                                 FsInput **input, FsHeader *header, FsChoice *choice);
+
+/* Warns if an output has the format of an input that -axis_order reordered, since the user might
+   expect it to have the same order. */
+PetscErrorCode FsWarnIfReordered(const char input[], const FsHeader *header, const char output[]);
 
 /* A periodic DMDA without coordinates, set up, on a grid of ranks that fits its sizes and keeps
    x-lines whole if it can. Refuses sizes past the index type or the memory, counting `vectors`
    global vectors. */
 PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, PetscReal vectors,
                             DM *da);
-
-/* Only the checks of memory and indices that FsCreateDMDA() starts with. */
-PetscErrorCode FsCheckGridSize(PetscInt dim, const PetscInt size[], PetscInt dof,
-                               PetscReal vectors);
 
 #endif

@@ -2,8 +2,6 @@
    misspelt unless it is known here, or belongs to a PETSc object that may still be made. */
 #include "programs/spelling.h"
 
-#include "programs/program.h"
-
 #include <ctype.h>
 #include <stdbool.h>
 #include <string.h>
@@ -11,14 +9,8 @@
 
 enum { MAX_NAME = 64, MAX_MESSAGE = 256 };
 
-static const char LIBRARY_PREFIX[] = "mat_freespace_";
-static const char LIBRARY_OPTIONS[] =
-    " -mat_freespace_kernel -mat_freespace_screening -mat_freespace_dipole -mat_freespace_dipole2"
-    " -mat_freespace_exponent -mat_freespace_method -mat_freespace_order -mat_freespace_sigma"
-    " -mat_freespace_center -mat_freespace_expansion -mat_freespace_spacing -mat_freespace_threads"
-    " -mat_freespace_planner -mat_freespace_wisdom -mat_freespace_check";
-
-/* Words, between underscores, of the options that PETSc reads late; and last, as it finalises. */
+/* An option with one of the first words between its underscores may be read later in the run. One
+   that starts with one of the second is read as PETSc finalises. */
 static const char LATE_WORDS[] =
     " ksp pc snes ts eps st bv ds rg mat vec vecscatter is sf dm da viewer view draw"
     " random fft mpi gpu device ";
@@ -28,8 +20,9 @@ static const char FINAL_WORDS[] =
 static struct {
   int argc;
   char **argv;
-  const char *usage;
-} command = {.usage = ""};
+  const FsProgram *program;
+  const char *listing; /* of the libraries' options; fetched when an unread option turns up */
+} command;
 
 static bool HasWordAmong(const char name[], const char words[], bool only_first)
 {
@@ -68,22 +61,24 @@ typedef struct {
   bool slip; /* one edit away, and not in the first word, which tells PETSc's classes apart */
 } Match;
 
-/* The nearest known option. A name without the library's prefix, or with "=value", is near too. */
+/* The nearest known option. A name without a library's prefix, or with "=value", is near too. */
 static Match FindNearest(const char name[])
 {
   Match match = {.name = ""};
-  char bare[MAX_NAME], prefixed[2 * MAX_NAME];
+  char bare[MAX_NAME];
   snprintf(bare, sizeof(bare), "%.*s", (int)strcspn(name, "="), name);
-  snprintf(prefixed, sizeof(prefixed), "%s%s", LIBRARY_PREFIX, bare);
   int best = strlen(bare) < 5 ? 2 : 3;
-  const char *const texts[] = {command.usage, LIBRARY_OPTIONS};
+  const char *const texts[] = {command.program->usage, command.listing};
   for (int t = 0; t < 2; t++) {
     for (const char *at = texts[t]; (at = strchr(at, '-')); at++) {
       if (at == texts[t] || !strchr(" \n[", at[-1]) || !isalpha((unsigned char)at[1])) continue;
       char known[MAX_NAME];
       snprintf(known, sizeof(known), "%.*s",
                (int)strspn(at + 1, "abcdefghijklmnopqrstuvwxyz0123456789_"), at + 1);
-      const int distance = strcmp(prefixed, known) ? EditDistance(bare, known) : 1;
+      const bool has_prefix = FsOptionStem(known) != known;
+      if (texts[t] == command.listing && !has_prefix) continue;
+      const int distance =
+          has_prefix && !strcmp(bare, FsOptionStem(known)) ? 1 : EditDistance(bare, known);
       if (distance >= best) continue;
       best = distance;
       memcpy(match.name, known, sizeof(known));
@@ -106,9 +101,8 @@ static bool IsOnCommandLine(const char name[])
 static void DescribeIfMisspelt(const char name[], bool certain, size_t size, char message[])
 {
   const Match match = FindNearest(name);
-  const size_t prefix = strlen(LIBRARY_PREFIX);
-  const bool ours =
-      !strncmp(name, LIBRARY_PREFIX, prefix - 1) || !strncmp(match.name, LIBRARY_PREFIX, prefix);
+  const bool ours = !strncmp(name, FS_OPERATOR_PREFIX, strlen(FS_OPERATOR_PREFIX) - 1) ||
+                    !strncmp(match.name, FS_OPERATOR_PREFIX, strlen(FS_OPERATOR_PREFIX));
   const bool late = HasWordAmong(name, LATE_WORDS, false) || HasWordAmong(name, FINAL_WORDS, true);
   if (match.exact || (late && !ours && !match.slip)) return;
   if (match.name[0])
@@ -124,19 +118,21 @@ static PetscErrorCode FindMisspelt(bool certain, size_t size, char message[])
   PetscInt count;
   char **names, **values;
   message[0] = 0;
+  if (!command.program) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
+  if (count) PetscCall(FsListLibraryOptions(command.program->list_options, &command.listing));
   for (PetscInt i = 0; i < count && !message[0]; i++)
     DescribeIfMisspelt(names[i], certain, size, message);
   PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsCheckCommandLine(int argc, char **argv, const char usage[])
+PetscErrorCode FsCheckCommandLine(int argc, char **argv, const FsProgram *program)
 {
   PetscFunctionBegin;
   command.argc = argc;
   command.argv = argv;
-  command.usage = usage;
+  command.program = program;
   PetscBool after_name = PETSC_FALSE;
   for (int i = 1; i < argc; i++) {
     PetscBool is_name;

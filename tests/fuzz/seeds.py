@@ -1,4 +1,5 @@
 """Usage: seeds.py npy|cube DIRECTORY. Writes valid files for a fuzzer to start from."""
+import gzip
 import io
 import sys
 from pathlib import Path
@@ -30,6 +31,7 @@ def cube_seeds():
     plain = CUBE.format(atoms=1, values="", nx=2, nz=3, orbitals="") + ROW
     for encoding in ("ascii", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"):
         yield plain.encode(encoding)
+    yield gzip.compress(plain[:99].encode()) + gzip.compress(plain[99:].encode())
     yield plain.replace("\n", "\r\n").encode()
     yield (CUBE.format(atoms=1, values=" 2", nx=-2, nz=3, orbitals="") + 2 * ROW).encode()
     yield (CUBE.format(atoms=-1, values="", nx=2, nz=3, orbitals="2 5\n6\n") + 2 * ROW).encode()

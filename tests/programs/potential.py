@@ -82,14 +82,15 @@ ATOMS = [[8, 8.0, 0.0, 0.125, -0.5], [1, 0.5, 1.25, -10.0, 2.0]]
 ORIGIN = (-3.5, 1.25, 10.0)
 
 
-def cube_text(values, spacing, angstrom=False, form="%13.5E"):
+def cube_text(values, spacing, angstrom=False, form="%13.5E", atoms=ATOMS):
     """As Gaussian writes it; a fourth index of `values` counts orbitals."""
     orbitals = values.shape[3] if values.ndim == 4 else 0
-    lines = ["title", "comment", "%5d%12.6f%12.6f%12.6f" % (-2 if orbitals else 2, *ORIGIN)]
+    count = len(atoms) * (-1 if orbitals else 1)
+    lines = ["title", "comment", "%5d%12.6f%12.6f%12.6f" % (count, *ORIGIN)]
     for a, step in enumerate(np.diag(np.ones(3) * spacing)):
         count = values.shape[a] * (-1 if angstrom and a == 0 else 1)
         lines.append("%5d%12.6f%12.6f%12.6f" % (count, *step))
-    lines += ["%5d%12.6f%12.6f%12.6f%12.6f" % tuple(atom) for atom in ATOMS]
+    lines += ["%5d%12.6f%12.6f%12.6f%12.6f" % tuple(atom) for atom in atoms]
     if orbitals:
         lines.append("".join("%5d" % n for n in (orbitals, *range(4, 4 + orbitals))))
     for row in values.reshape(values.shape[0] * values.shape[1], -1):

@@ -50,6 +50,7 @@ def test_choice_of_field_and_atoms_that_carry_over():
     ("-potential psi.npy", "is complex"),
     ("-initial psi.npy -grid 14,12,10", "10 x 12 x 14"),
     ("-nls_contct 3", "did you mean -nls_contact?"),
+    ("-max_it 3", "did you mean -nls_max_it?"),
     ("-evolve -ts_dtt 0.1 -ts_max_time 1", "did you mean -ts_dt?"),
     ("-json absent/report.json", "Cannot write"),
     ("-grid 9000,9000,9000", "GiB of memory"),

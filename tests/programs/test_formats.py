@@ -1,5 +1,6 @@
 """Files that numpy and h5py write are read, and what is written they read. A random density with
 unequal sizes stands for any: its potential changes with every misplaced value."""
+import gzip
 import re
 import struct
 from pathlib import Path
@@ -72,6 +73,29 @@ def test_cube_in_angstrom(plain):
     assert error(phi, 4 * np.pi * plain.phi / bohr**2) < 1e-13
 
 
+def test_compressed_cube(plain):
+    text = cube_text(RHO, SPACING).encode()
+    Path("in.cube.GZ").write_bytes(gzip.compress(text[:999]) + gzip.compress(text[999:]))
+    assert error(solve("in.cube.GZ", ranks=2).phi, plain.phi) < 1e-14
+    refuse("-density in.cube.GZ -output phi.cube.gz", "for input only")
+
+
+def test_cube_of_the_standard_width(plain):
+    for scale in (1, 1e-120):
+        solve(RHO * scale, "-cube_digits", 6, spacing=SPACING, output="phi.cube")
+        lines = Path("phi.cube").read_text().splitlines()
+        assert [len(line) for line in lines[2:]] == [41] * 4 + [78, 13] * 54
+        values = [float(line[i:i + 13]) for line in lines[6:] for i in range(0, len(line), 13)]
+        assert values == pytest.approx(scale * plain.phi.ravel(), rel=5e-6, abs=1e-99)
+
+
+@pytest.mark.parametrize("order, memory", [("zyx", "C"), ("yzx", "F"), ("x,z,y", "C")])
+def test_npy_with_another_order_of_axes(plain, order, memory):
+    turned = RHO.transpose(["xyz".index(axis) for axis in order.replace(",", "")])
+    result = solve(turned.copy(memory), "-axis_order", order, spacing=SPACING)
+    assert np.array_equal(result.phi, plain.phi) and "own order" in result.warnings[0]
+
+
 def load_hdf5(path, name):
     with h5py.File(path) as file:
         values, attributes = file[name][...], dict(file[name].attrs)
@@ -108,6 +132,61 @@ def test_hdf5_of_other_programs(plain):
     refuse("-density in.h5 -dataset later", "version is 2")
     Path("in.h5").write_bytes(Path("in.h5").read_bytes()[:3000])
     refuse("-density in.h5 -dataset rho", "truncated")
+
+
+@needs_hdf5
+def test_hdf5_with_x_first(plain):
+    with h5py.File("in.h5", "w") as file:
+        file.create_dataset("rho", data=RHO).attrs["spacing"] = SPACING
+    assert "-axis_order xyz" in solve("in.h5").warnings[0]
+    result = solve("in.h5", "-axis_order", "xyz", ranks=2)
+    assert error(result.phi, plain.phi) < 1e-14 and len(result.warnings) == len(plain.warnings)
+    refuse("-density in.h5 -axis_order xyx", "letters xyz")
+
+
+@needs_hdf5
+def test_hdf5_whose_data_lie_in_other_files(plain):
+    Path("run").mkdir()
+    layout = h5py.VirtualLayout(RHO.T.shape, "f8")
+    for name, part in (("a.h5", np.s_[:3]), ("b.h5", np.s_[3:])):
+        with h5py.File(f"run/{name}", "w") as file:
+            file["part"] = RHO.T[part]
+        layout[part] = h5py.VirtualSource(name, "part", RHO.T[part].shape)
+    with h5py.File("run/virtual.h5", "w") as file:
+        file.create_group("fields").create_virtual_dataset("rho", layout)
+    for name, target in (("link.h5", "fields/rho"), ("group.h5", "fields")):
+        with h5py.File(name, "w") as file:
+            file["link"] = h5py.ExternalLink("run/virtual.h5", target)
+    for name in ("run/virtual.h5", "link.h5", "group.h5"):
+        assert np.array_equal(solve(name, spacing=SPACING).phi, plain.phi)
+    Path("run/b.h5").unlink()
+    refuse("-density link.h5 -spacing 1", "missing", "b.h5")
+    Path("run/virtual.h5").unlink()
+    refuse("-density link.h5 -spacing 1", "link to fields/rho in the file run/virtual.h5")
+
+
+@needs_hdf5
+def test_matlab(plain):
+    """As `save -v7.3` lays a file out: a text header, reversed indices, and at least two."""
+    several = np.stack([-RHO, RHO], axis=-1)
+    pairs = np.rec.fromarrays([several.T, 0 * several.T], names="real,imag")
+
+    def save(**arrays):
+        with h5py.File("in.mat", "w", userblock_size=512) as file:
+            for name, data in {**arrays, "h": [[0.5]], "#refs#/a": [[1.0, 2.0]]}.items():
+                file.create_dataset(name, data=data).attrs["MATLAB_class"] = np.bytes_("double")
+        with open("in.mat", "r+b") as file:
+            file.write(b"MATLAB 7.3 MAT-file")
+
+    save(rho=RHO.T)
+    result = solve("in.mat", spacing=SPACING)
+    assert np.array_equal(result.phi, plain.phi) and result.warnings == plain.warnings
+    save(rho=pairs, line=[[1.0, 2.0, 4.0]])
+    result = solve("in.mat", "-dataset", "rho", "-component", 1, spacing=SPACING)
+    assert np.array_equal(result.phi, plain.phi)
+    assert solve("in.mat", "-dataset", "line", spacing=0.5).mass == 3.5
+    Path("in.mat").write_bytes(b"MATLAB 5.0 MAT-file".ljust(200))
+    refuse("-density in.mat", "-v7.3")
 
 
 def vec_bytes(values, index, scalar):
