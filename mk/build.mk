@@ -52,7 +52,9 @@ $(INTERNAL): $(call objects,$(INTERNAL_SOURCES))
 link_library = $(call quiet,LD) $(LINK) $(call library_flags,$(@F:%.$(VERSION)=%.$(VERSION_MAJOR))) \
   -Wl,-rpath,'$(ORIGIN)' -o $@ $(filter %.o %.a,$^)
 
-$(BUILD)/lib/libfreespace.$(SO).$(VERSION): $(call objects,$(FACE_SOURCES)) $(INTERNAL)
+# A kernel's file defines the public functions for its parameters, which the archive would hide.
+$(BUILD)/lib/libfreespace.$(SO).$(VERSION): $(call objects,$(FACE_SOURCES) $(call find,src/kernel,%.c)) \
+  $(INTERNAL)
 	$(link_library) $(PETSC_LIBS) $(OTHER_LIBS) $(LDLIBS)
 
 $(BUILD)/lib/libfreespacenls.$(SO).$(VERSION): $(call objects,$(NLS_SOURCES)) $(INTERNAL) \
