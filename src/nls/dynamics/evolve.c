@@ -1,65 +1,33 @@
-/* NLSEvolve(): real time through TS, with a watch for what makes a run worthless. */
+/* NLSEvolve(), and the life of its TS. */
+#include "base/arguments.h"
 #include "nls/dynamics/dynamics.h"
 
-/* Steps between looks at the wave function, each of which costs about half a step. */
-enum { WATCH_INTERVAL = 20 };
+#include <petsc/private/tsimpl.h>
 
-/* The step at which the shortest wave turns by π. From there on the kicks of a splitting pump it.
- */
-static PetscReal ResonantStep(const FsGrid *grid)
-{
-  PetscReal square = 0;
-  for (PetscInt a = 0; a < grid->dim; a++) square += PetscSqr(PETSC_PI / grid->spacing[a]);
-  return 2 * PETSC_PI / square;
-}
+/* The adaptive types' default tolerance; the absolute one is this share of the largest |ψ|. */
+static const PetscReal TOLERANCE = 1e-10;
 
-static PetscErrorCode ComputeMass(NLS nls, Vec psi, PetscReal *mass)
-{
-  PetscFunctionBegin;
-  PetscCall(VecNorm(psi, NORM_2, mass));
-  *mass *= *mass * FsGridCellVolume(&nls->grid);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Warns, or sets a reason to stop. */
-static PetscErrorCode Inspect(NLS nls, Vec psi)
-{
-  PetscFunctionBegin;
-  PetscReal mass;
-  PetscCall(ComputeMass(nls, psi, &mass));
-  const PetscReal change = mass / nls->dynamics->mass - 1;
-  if (!isfinite(mass)) nls->reason = NLS_DIVERGED_NONFINITE;
-  else if (change > 0.5) nls->reason = NLS_DIVERGED_UNSTABLE;
-  if (nls->reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
-  if (fabs(change) > 1e-4)
-    PetscCall(FsWarn(FsNLSComm(nls), &nls->warnings, "mass",
-                     "the mass has changed by %.1e of itself; shorten the time step", change));
-
-  const PetscScalar *array;
-  FsResolution found;
-  PetscBool collapsed;
-  PetscCall(VecGetArrayRead(psi, &array));
-  PetscCall(FsNLSMeasure(nls, FS_FIELD_COMPLEX, (const PetscReal *)array, &found));
-  PetscCall(FsNLSHasCollapsed(nls, &found, &collapsed));
-  if (!collapsed) PetscCall(FsNLSHasSpike(nls, (const PetscReal *)array, &found, &collapsed));
-  PetscCall(VecRestoreArrayRead(psi, &array));
-  if (collapsed) nls->reason = NLS_DIVERGED_COLLAPSE;
-  else PetscCall(FsNLSWarnResolution(nls, &found));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Watch(TS ts)
+/* A multistep or first-same-as-last method must forget its history after any change. */
+static PetscErrorCode BeforeStep(TS ts)
 {
   PetscFunctionBegin;
   NLS nls;
-  PetscInt steps;
-  Vec psi;
+  PetscBool changed;
   PetscCall(FsNLSOfTS(ts, &nls));
-  PetscCall(TSGetStepNumber(ts, &steps));
-  if (!nls || nls->dynamics->mass == 0 || steps % WATCH_INTERVAL)
-    PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TSGetSolution(ts, &psi));
-  PetscCall(Inspect(nls, psi));
+  if (nls->dynamics->pre_step) PetscCall(nls->dynamics->pre_step(ts));
+  PetscCall(NLSSetUp(nls));
+  PetscCall(FsWatchChanges(nls, ts->vec_sol, &changed));
+  if (changed) PetscCall(TSRestartStep(ts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AfterStep(TS ts)
+{
+  PetscFunctionBegin;
+  NLS nls;
+  PetscCall(FsNLSOfTS(ts, &nls));
+  if (!nls || !nls->dynamics->running) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FsWatchStep(nls, ts->vec_sol, ts->steps));
   if (nls->reason < 0) PetscCall(TSSetConvergedReason(ts, TS_CONVERGED_USER));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -68,19 +36,25 @@ static PetscErrorCode CreateDynamics(NLS nls)
 {
   PetscFunctionBegin;
   TS ts;
+  TSAdapt adapt;
   PetscCall(FsNLSRequireDM(nls));
   PetscCall(PetscNew(&nls->dynamics));
   PetscCall(TSCreate(FsNLSComm(nls), &ts));
-  nls->dynamics->ts = ts;
+  FsNLSDynamics *dynamics = nls->dynamics;
+  dynamics->ts = ts;
+  dynamics->own_step = FS_NLS_UNSET_STEP;
+  dynamics->own_atol = FsMarkDefault(TOLERANCE);
   PetscCall(FsNLSAdopt(nls, (PetscObject)ts, ""));
   PetscCall(TSSetType(ts, TSSPLITSTEP));
   PetscCall(FsNLSSetEquation(nls, ts));
-  PetscCall(TSSetPostEvaluate(ts, Watch));
-  PetscCall(TSSetTimeStep(ts, FS_NLS_UNSET_STEP));
+  PetscCall(TSSetPostEvaluate(ts, AfterStep));
+  PetscCall(TSSetTimeStep(ts, dynamics->own_step));
   PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP));
-  PetscCall(TSSetTolerances(ts, 1e-10, NULL, 1e-10, NULL));
+  PetscCall(TSSetTolerances(ts, dynamics->own_atol, NULL, TOLERANCE, NULL));
   PetscCall(TSSetMaxStepRejections(ts, 40));
   PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE));
+  PetscCall(TSGetAdapt(ts, &adapt));
+  PetscCall(TSAdaptSetStepLimits(adapt, 1e-100, 1e100)); /* PETSc's own assume a unit of time */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -103,51 +77,58 @@ PetscErrorCode FsNLSDynamicsDestroy(NLS nls)
 PetscErrorCode NLSGetTS(NLS nls, TS *ts)
 {
   PetscFunctionBegin;
+  FS_CHECK_POINTER(nls);
+  FS_CHECK_POINTER(ts);
   if (!nls->dynamics) PetscCall(CreateDynamics(nls));
   *ts = nls->dynamics->ts;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Checks the times, and gives the TS a step if it has none: a round one, well below resonance. */
-static PetscErrorCode ChooseStep(NLS nls, TS ts, PetscReal *step)
+static PetscErrorCode CheckTimes(NLS nls, TS ts)
 {
   PetscFunctionBegin;
-  const MPI_Comm comm = FsNLSComm(nls);
-  const PetscReal resonant = ResonantStep(&nls->grid);
-  PetscReal start, end;
-  PetscBool split;
-  PetscCall(TSGetTime(ts, &start));
-  PetscCall(TSGetMaxTime(ts, &end));
-  PetscCall(TSGetTimeStep(ts, step));
-  if (*step == FS_NLS_UNSET_STEP) {
-    const PetscReal most = PetscMin(0.5 * resonant, 0.01), power = pow(10, floor(log10(most)));
-    *step = power * (most >= 5 * power ? 5 : most >= 2 * power ? 2 : 1);
-    PetscCall(TSSetTimeStep(ts, *step));
-  }
-  PetscCheck(isfinite(start) && end >= start, comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "The final time %g must not lie before the starting time %g", end, start);
-  PetscCheck(isfinite(*step) && start + *step > start, comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "The time step must be positive and finite, not %g", *step);
-  PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSSPLITSTEP, &split));
-  if (split && PetscMin(*step, end - start) > resonant) {
-    const PetscReal digit = pow(10, floor(log10(resonant)) - 2); /* print it rounded down */
-    PetscCall(FsWarn(comm, &nls->warnings, "resonance",
-                     "the time step %g is resonant: above 2 pi / k_max^2 the splitting feeds the "
-                     "shortest waves; a safe step is %.3g or less",
-                     *step, digit * floor(resonant / digit)));
-  }
+  const PetscReal start = ts->ptime, step = ts->time_step;
+  PetscCheck(isfinite(start) && ts->max_time >= start, FsNLSComm(nls), PETSC_ERR_ARG_OUTOFRANGE,
+             "The final time %g must not lie before the starting time %g", ts->max_time, start);
+  PetscCheck(step == nls->dynamics->own_step || (isfinite(step) && start + step > start),
+             FsNLSComm(nls), PETSC_ERR_ARG_OUTOFRANGE,
+             "The time step must be positive and finite, not %g", step);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A sum of steps misses the final time by round-off, and the last step may have been shortened. */
-static PetscErrorCode Land(TS ts, PetscReal step)
+/* Clears what the last run left in the TS, and fits a default tolerance to the size of ψ. */
+static PetscErrorCode Restart(NLS nls, TS ts, Vec psi)
 {
   PetscFunctionBegin;
-  PetscReal time, end;
-  PetscCall(TSGetTime(ts, &time));
-  PetscCall(TSGetMaxTime(ts, &end));
-  if (fabs(time - end) <= 4 * PETSC_MACHINE_EPSILON * fabs(end)) PetscCall(TSSetTime(ts, end));
-  PetscCall(TSSetTimeStep(ts, step));
+  PetscCall(TSRestartStep(ts));
+  PetscCall(SNESSetConvergedReason(ts->snes, SNES_CONVERGED_ITERATING));
+  ts->num_snes_failures = 0;
+  if (ts->atol != nls->dynamics->own_atol) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscReal largest;
+  PetscCall(VecNorm(psi, NORM_INFINITY, &largest));
+  ts->atol = nls->dynamics->own_atol = FsMarkDefault(TOLERANCE * largest);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* TSSolve() with BeforeStep() wrapped round the caller's function for TSSetPreStep(). A sum of
+   steps misses the final time by round-off, and the last step may have been shortened: both are
+   put right. */
+static PetscErrorCode Integrate(NLS nls, TS ts, Vec psi)
+{
+  PetscFunctionBegin;
+  FsNLSDynamics *dynamics = nls->dynamics;
+  NLS owner; /* none, if the caller has replaced the right-hand side */
+  PetscCall(FsNLSOfTS(ts, &owner));
+  dynamics->pre_step = ts->prestep;
+  if (owner) ts->prestep = BeforeStep;
+  dynamics->running = PETSC_TRUE;
+  const PetscErrorCode status = TSSolve(ts, psi);
+  dynamics->running = PETSC_FALSE;
+  if (ts->prestep == BeforeStep) ts->prestep = dynamics->pre_step;
+  PetscCall(status);
+  if (fabs(ts->ptime - ts->max_time) <= 4 * PETSC_MACHINE_EPSILON * fabs(ts->max_time))
+    PetscCall(TSSetTime(ts, ts->max_time));
+  PetscCall(TSSetTimeStep(ts, dynamics->step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -156,33 +137,27 @@ PetscErrorCode NLSEvolve(NLS nls, Vec psi)
   PetscFunctionBegin;
   TS ts;
   PetscBool due;
-  PetscReal step, mass;
-  PetscInt steps;
-  PetscCall(NLSSetUp(nls));
-  PetscCall(FsNLSCheckWaveFunction(nls, psi));
   PetscCall(NLSGetTS(nls, &ts));
+  FS_CHECK_OBJECT(psi, VEC_CLASSID, "Vec");
   PetscCall(FsNLSTakeOptions(nls, (PetscObject)ts, &due));
   if (due) PetscCall(TSSetFromOptions(ts));
-  PetscCall(ChooseStep(nls, ts, &step));
-  PetscCall(ComputeMass(nls, psi, &mass));
-  PetscCheck(mass != 0, FsNLSComm(nls), PETSC_ERR_ARG_OUTOFRANGE,
-             "The wave function is zero everywhere");
+  PetscCall(CheckTimes(nls, ts));
+  PetscCall(TSPreStage(ts, ts->ptime));
+  PetscCall(NLSSetUp(nls));
+  PetscCall(FsNLSCheckWaveFunction(nls, psi));
 
-  PetscCall(PetscLogEventBegin(fs_nls_events.evolve, nls, psi, 0, 0));
-  nls->dynamics->mass = mass;
   nls->reason = NLS_CONVERGED_ITERATING;
-  PetscCall(Inspect(nls, psi));
-  if (!nls->reason) PetscCall(TSSolve(ts, psi));
-  if (!nls->reason) PetscCall(Inspect(nls, psi));
+  nls->dynamics->step = ts->time_step;
+  PetscCall(FsWatchBegin(nls, psi));
+  PetscCall(PetscLogEventBegin(fs_nls_events.evolve, nls, psi, 0, 0));
   if (!nls->reason) {
-    TSConvergedReason reason;
-    PetscCall(TSGetConvergedReason(ts, &reason));
-    nls->reason = reason > 0 ? NLS_CONVERGED_TIME : NLS_DIVERGED_INNER;
+    PetscCall(FsChooseStep(nls, psi));
+    PetscCall(Restart(nls, ts, psi));
+    PetscCall(Integrate(nls, ts, psi));
   }
-  nls->dynamics->mass = 0;
-  PetscCall(Land(ts, step));
+  if (!nls->reason) PetscCall(FsWatchEnd(nls, psi));
+  if (!nls->reason) nls->reason = ts->reason > 0 ? NLS_CONVERGED_TIME : NLS_DIVERGED_INNER;
   PetscCall(PetscLogEventEnd(fs_nls_events.evolve, nls, psi, 0, 0));
-  PetscCall(TSGetStepNumber(ts, &steps));
-  PetscCall(FsNLSReport(nls, "evolution", "steps", steps));
+  PetscCall(FsNLSReport(nls, "evolution", "steps", ts->steps));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,6 +7,7 @@
 #include "nls/dynamics/dynamics.h"
 
 #include <petsc/private/tsimpl.h>
+#include <petscdmshell.h>
 
 PetscErrorCode FsNLSWaveField(NLS nls, const PetscReal psi[], PetscReal field[])
 {
@@ -53,10 +54,13 @@ static PetscErrorCode ApplyEquation(NLS nls, const PetscReal psi[], PetscReal ra
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ComputeRate(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal time, Vec psi,
-                                  Vec rate, void *context)
+/* The implicit types also ask for the rate at times for which they do not call TSPreStage(). */
+static PetscErrorCode ComputeRate(TS ts, PetscReal time, Vec psi, Vec rate, void *context)
 {
-  return FsNLSApplyToArrays(context, ApplyEquation, psi, rate);
+  PetscFunctionBegin;
+  if (ts->usessnes) PetscCall(TSPreStage(ts, time));
+  PetscCall(FsNLSApplyToArrays(context, ApplyEquation, psi, rate));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FsNLSOfTS(TS ts, NLS *nls)
@@ -209,17 +213,34 @@ static PetscErrorCode PCApply_Parts(PC pc, Vec x, Vec y)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* TSReset() drops the Jacobian, and the SNES then asks the TS's DM for another. */
+static PetscErrorCode CreateJacobian(DM dm, Mat *jacobian)
+{
+  PetscFunctionBegin;
+  NLS nls;
+  PetscCall(DMGetApplicationContext(dm, &nls));
+  PetscCall(FsNLSCreateShell(nls, 2 / FS_SCALAR_REALS, MatMult_Jacobian, jacobian));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FsNLSSetEquation(NLS nls, TS ts)
 {
   PetscFunctionBegin;
   Mat jacobian;
   SNES snes;
+  SNESLineSearch search;
   KSP ksp;
-  PetscCall(FsNLSCreateShell(nls, 2 / FS_SCALAR_REALS, MatMult_Jacobian, &jacobian));
+  DM dm;
+  PetscCall(TSGetDM(ts, &dm));
+  PetscCall(DMSetApplicationContext(dm, nls));
+  PetscCall(DMShellSetCreateMatrix(dm, CreateJacobian));
+  PetscCall(CreateJacobian(dm, &jacobian));
   PetscCall(TSSetRHSFunction(ts, NULL, ComputeRate, nls));
   PetscCall(TSSetRHSJacobian(ts, jacobian, jacobian, ComputeJacobian, nls));
   PetscCall(MatDestroy(&jacobian));
   PetscCall(TSGetSNES(ts, &snes));
+  PetscCall(SNESGetLineSearch(snes, &search));
+  PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHNONE)); /* backtracking has a unit of ψ */
   PetscCall(SNESGetKSP(snes, &ksp));
   if (FS_SCALAR_REALS == 2) PetscCall(KSPSetType(ksp, KSPPREONLY));
   PetscCall(FsNLSSetShellPC(nls, ksp, FS_SCALAR_REALS == 2 ? PCApply_Parts : PCApply_Kinetic));

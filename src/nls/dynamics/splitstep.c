@@ -5,6 +5,7 @@
    the last kick of a step and the first of the next share one product and one pass. That pass
    writes both the solution, for whoever looks at it, and the next step's start. A stage thus costs
    one operator product, one complex transform pair and two passes. */
+#include "base/arguments.h"
 #include "nls/dynamics/dynamics.h"
 
 #include <petsc/private/tsimpl.h>
@@ -28,19 +29,14 @@ static const Scheme BLANES_MOAN = {4,
                                    {K0, K1, K2, 1 - 2 * (K0 + K1 + K2), K2, K1},
                                    {D0, D1, 0.5 - D0 - D1, 0.5 - D0 - D1, D1, D0}};
 
-/* What the arrays left by the last step depend on. */
-typedef struct {
-  PetscObjectId vector;
-  PetscObjectState vector_state, model_state;
-} Origin;
-
 typedef struct {
   const Scheme *scheme;
+  char *adapt_type; /* that of the TS's adaptor under its previous type, or NULL */
   NLS nls;
   PetscReal *field; /* U∗|ψ|² */
   PetscReal *ahead; /* ψ after the first kick, which lasted `ahead_kick` */
   PetscReal ahead_kick, time;
-  Origin origin;
+  FsStamp origin;
   PetscReal
       *phases; /* [stage][mode][2]: the drifts along the last axis, for a step `phases_step` */
   PetscReal phases_step;
@@ -140,26 +136,16 @@ FS_VECTORISED static void MultiplyDrift(const FsLine *line, void *context)
   }
 }
 
-static PetscErrorCode GetOrigin(TS ts, Origin *origin)
-{
-  PetscFunctionBegin;
-  const SplitStep *split = ts->data;
-  PetscCall(PetscObjectGetId((PetscObject)ts->vec_sol, &origin->vector));
-  PetscCall(PetscObjectStateGet((PetscObject)ts->vec_sol, &origin->vector_state));
-  PetscCall(PetscObjectStateGet((PetscObject)split->nls, &origin->model_state));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Fills `ahead`, unless the last step has and nothing has changed since. */
 static PetscErrorCode BeginStep(TS ts)
 {
   PetscFunctionBegin;
   SplitStep *split = ts->data;
   const PetscReal tau = split->scheme->kick[0] * ts->time_step;
-  Origin now;
+  FsStamp now;
   if (ts->ptime != split->time) PetscCall(TSPreStage(ts, ts->ptime));
   PetscCall(NLSSetUp(split->nls));
-  PetscCall(GetOrigin(ts, &now));
+  PetscCall(FsGetStamp(split->nls, ts->vec_sol, &now));
   const PetscBool same = (PetscBool)(now.vector == split->origin.vector &&
                                      now.vector_state == split->origin.vector_state &&
                                      now.model_state == split->origin.model_state);
@@ -185,6 +171,22 @@ static PetscErrorCode DriftStage(TS ts, PetscInt stage, PetscReal psi[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Calls the function from TSSetPostStage() on an inner stage, whose values it may change. */
+static PetscErrorCode ShowStage(TS ts, PetscReal time, PetscInt stage)
+{
+  PetscFunctionBegin;
+  const SplitStep *split = ts->data;
+  Vec stages[MOST_STAGES];
+  if (!ts->poststage) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecDuplicate(ts->vec_sol, &stages[0]));
+  for (int i = 1; i < MOST_STAGES; i++) stages[i] = stages[0];
+  PetscCall(VecPlaceArray(stages[0], (PetscScalar *)split->ahead));
+  PetscCall(TSPostStage(ts, time, stage, stages));
+  PetscCall(VecResetArray(stages[0]));
+  PetscCall(VecDestroy(&stages[0]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TSStep_SplitStep(TS ts)
 {
   PetscFunctionBegin;
@@ -202,6 +204,7 @@ static PetscErrorCode TSStep_SplitStep(TS ts)
     if (stage + 1 < scheme->stages) {
       PetscCall(DriftStage(ts, stage, split->ahead));
       Kick(split, scheme->kick[stage + 1] * step, split->ahead, split->ahead);
+      PetscCall(ShowStage(ts, time, stage));
     }
   }
   PetscScalar *psi;
@@ -210,7 +213,10 @@ static PetscErrorCode TSStep_SplitStep(TS ts)
   PetscCall(DriftStage(ts, scheme->stages - 1, (PetscReal *)psi));
   KickTwice(split, split->ahead_kick, (PetscReal *)psi);
   PetscCall(VecRestoreArrayWrite(ts->vec_sol, &psi));
-  PetscCall(GetOrigin(ts, &split->origin));
+  PetscCall(FsGetStamp(split->nls, ts->vec_sol, &split->origin));
+  Vec stages[MOST_STAGES];
+  for (int i = 0; i < MOST_STAGES; i++) stages[i] = ts->vec_sol;
+  PetscCall(TSPostStage(ts, time, scheme->stages - 1, stages));
 
   PetscCall(TSAdaptChoose(ts->adapt, ts, step, NULL, &next, &accept));
   split->time = ts->ptime += step;
@@ -225,7 +231,10 @@ static PetscErrorCode TSReset_SplitStep(TS ts)
   PetscCall(FsFree(&split->field));
   PetscCall(FsFree(&split->ahead));
   PetscCall(FsFree(&split->phases));
-  *split = (SplitStep){.scheme = split->scheme, .time = PETSC_MIN_REAL, .origin.vector = -1};
+  *split = (SplitStep){.scheme = split->scheme,
+                       .adapt_type = split->adapt_type,
+                       .time = PETSC_MIN_REAL,
+                       .origin.vector = -1};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -239,7 +248,8 @@ static PetscErrorCode TSSetUp_SplitStep(TS ts)
   PetscCall(FsNLSOfTS(ts, &split->nls));
   PetscCheck(split->nls, comm, PETSC_ERR_ARG_WRONGSTATE,
              "The TS type splitstep works only on the TS from NLSGetTS()");
-  PetscCall(PetscObjectTypeCompare((PetscObject)ts->adapt, TSADAPTNONE, &fixed));
+  PetscCall(
+      PetscObjectTypeCompareAny((PetscObject)ts->adapt, &fixed, TSSPLITSTEP, TSADAPTNONE, ""));
   PetscCheck(fixed, comm, PETSC_ERR_SUP,
              "The TS type splitstep takes fixed steps; for adaptive ones use -ts_type rk");
   PetscCheck(ts->exact_final_time != TS_EXACTFINALTIME_INTERPOLATE, comm, PETSC_ERR_SUP,
@@ -255,7 +265,13 @@ static PetscErrorCode TSSetUp_SplitStep(TS ts)
 static PetscErrorCode TSDestroy_SplitStep(TS ts)
 {
   PetscFunctionBegin;
+  SplitStep *split = ts->data;
+  PetscBool own = PETSC_FALSE;
+  if (ts->adapt) PetscCall(PetscObjectTypeCompare((PetscObject)ts->adapt, TSSPLITSTEP, &own));
+  if (own && split->adapt_type) PetscCall(TSAdaptSetType(ts->adapt, split->adapt_type));
+  else if (own) PetscCall(PetscObjectChangeTypeName((PetscObject)ts->adapt, NULL));
   PetscCall(TSReset_SplitStep(ts));
+  PetscCall(PetscFree(split->adapt_type));
   PetscCall(PetscFree(ts->data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -263,6 +279,8 @@ static PetscErrorCode TSDestroy_SplitStep(TS ts)
 PetscErrorCode TSSplitStepSetOrder(TS ts, PetscInt order)
 {
   PetscFunctionBegin;
+  FS_CHECK_OBJECT(ts, TS_CLASSID, "TS");
+  PetscValidLogicalCollectiveInt(ts, order, 2);
   if (ts->ops->step != TSStep_SplitStep) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(order == 2 || order == 4, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_OUTOFRANGE,
              "The split-step order must be 2 or 4, not %" PetscInt_FMT, order);
@@ -275,6 +293,8 @@ PetscErrorCode TSSplitStepSetOrder(TS ts, PetscInt order)
 PetscErrorCode TSSplitStepGetOrder(TS ts, PetscInt *order)
 {
   PetscFunctionBegin;
+  FS_CHECK_OBJECT(ts, TS_CLASSID, "TS");
+  FS_CHECK_POINTER(order);
   PetscCheck(ts->ops->step == TSStep_SplitStep, PetscObjectComm((PetscObject)ts),
              PETSC_ERR_ARG_WRONG, "The TS is not of type splitstep");
   *order = ((const SplitStep *)ts->data)->scheme->order;
@@ -306,6 +326,26 @@ static PetscErrorCode TSView_SplitStep(TS ts, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode TSAdaptChoose_SplitStep(PETSC_UNUSED TSAdapt adapt, PETSC_UNUSED TS ts,
+                                              PetscReal step, PetscInt *scheme, PetscReal *next,
+                                              PetscBool *accept, PetscReal *error,
+                                              PetscReal *absolute, PetscReal *relative)
+{
+  *scheme = 0;
+  *next = step;
+  *accept = PETSC_TRUE;
+  *error = *absolute = *relative = -1;
+  return PETSC_SUCCESS;
+}
+
+/* An adaptor keeps its type when the TS changes its own. So splitstep has one for itself, which
+   keeps the step as TSADAPTNONE does, and which leaves with it. */
+static PetscErrorCode TSAdaptCreate_SplitStep(TSAdapt adapt)
+{
+  adapt->ops->choose = TSAdaptChoose_SplitStep;
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode FsTSCreate_SplitStep(TS ts)
 {
   PetscFunctionBegin;
@@ -319,7 +359,12 @@ PetscErrorCode FsTSCreate_SplitStep(TS ts)
   ts->ops->destroy = TSDestroy_SplitStep;
   ts->ops->setfromoptions = TSSetFromOptions_SplitStep;
   ts->ops->view = TSView_SplitStep;
-  ts->default_adapt_type = TSADAPTNONE;
+  ts->default_adapt_type = TSSPLITSTEP;
+  PetscCall(TSAdaptRegister(TSSPLITSTEP, TSAdaptCreate_SplitStep));
+  if (ts->adapt && ((PetscObject)ts->adapt)->type_name) {
+    PetscCall(PetscStrallocpy(((PetscObject)ts->adapt)->type_name, &split->adapt_type));
+    PetscCall(TSAdaptSetType(ts->adapt, TSSPLITSTEP));
+  }
   ts->usessnes = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -78,8 +78,9 @@ static PetscErrorCode ChooseSolver(NLS nls, PetscBool dense)
   PetscBool chosen;
   PetscCall(EPSGetType(eps, &type));
   PetscCall(HasOption(nls, "-eps_type", &chosen));
-  if (chosen || (type && !nls->modes->own_type)) PetscFunctionReturn(PETSC_SUCCESS);
-  nls->modes->own_type = PETSC_TRUE;
+  if (chosen || (type && (!nls->modes->own_type || strcmp(type, nls->modes->own_type))))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  nls->modes->own_type = dense ? EPSLAPACK : EPSLOBPCG;
   PetscCall(EPSGetST(eps, &st));
   PetscCall(EPSSetType(eps, dense ? EPSLAPACK : EPSLOBPCG));
   PetscCall(STSetType(st, dense ? STSHIFT : STPRECOND));
@@ -100,7 +101,7 @@ static PetscErrorCode CreateMatrix(NLS nls, PetscErrorCode (*mult)(Mat, Vec, Vec
   PetscFunctionBegin;
   Mat shell;
   PetscCall(FsNLSCreateShell(nls, 2, mult, &shell));
-  PetscCall(MatScale(shell, 1 / nls->state.alpha));
+  if (mult == FsNLSPencilEnergy) PetscCall(MatScale(shell, 1 / nls->state.alpha));
   *matrix = shell;
   if (dense) PetscCall(MatComputeOperator(shell, MATAIJ, matrix));
   if (dense) PetscCall(MatDestroy(&shell));
@@ -126,6 +127,16 @@ static PetscErrorCode SetProblem(NLS nls, PetscInt count)
   PetscCall(EPSSetDimensions(eps, count, PETSC_DECIDE, PETSC_DECIDE));
   PetscCall(FsNLSTakeOptions(nls, (PetscObject)eps, &due));
   if (due) PetscCall(EPSSetFromOptions(eps));
+  EPSWhich which;
+  PetscCall(EPSGetWhichEigenpairs(eps, &which));
+  if (which != EPS_SMALLEST_REAL) {
+    PetscCall(MatDestroy(&swap));
+    PetscCall(MatDestroy(&energy));
+    SETERRQ(FsNLSComm(nls), PETSC_ERR_SUP,
+            "The lowest modes are the EPS's smallest real eigenvalues; do not choose another part "
+            "of its spectrum");
+  }
+  nls->modes->unit = nls->state.alpha;
   PetscCall(HasOption(nls, "-eps_lobpcg_blocksize", &chosen));
   if (!chosen) PetscCall(EPSLOBPCGSetBlockSize(eps, block));
   if (!dense) PetscCall(FsNLSPencilStart(nls, energy, block));
@@ -204,7 +215,7 @@ PetscErrorCode NLSGetMode(NLS nls, PetscInt index, PetscReal *frequency, Vec u, 
              found);
   PetscScalar theta;
   PetscCall(EPSGetEigenvalue(modes->eps, index, &theta, NULL));
-  const PetscReal omega = -1 / PetscRealPart(theta);
+  const PetscReal omega = -nls->modes->unit / PetscRealPart(theta);
   if (frequency) *frequency = omega;
   if (!u && !v) PetscFunctionReturn(PETSC_SUCCESS);
 

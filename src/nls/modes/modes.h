@@ -16,7 +16,8 @@
 
 struct FsNLSModes {
   EPS eps;
-  PetscBool own_type; /* its type was not the caller's choice */
+  EPSType own_type; /* the last type that was not the caller's choice */
+  PetscReal unit;   /* of frequency in the EPS */
   FsNLSConstraints constraints;
   FsNLSPreconditioner pc[2]; /* for f and g */
   PetscReal *projected;
