@@ -13,7 +13,8 @@ ifeq ($(SLEPC_PC),)
   TUTORIAL_SOURCES := $(if $(TUTORIAL_SOURCES),$(shell grep -L '<slepc' $(TUTORIAL_SOURCES)))
 endif
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES) $(TUTORIAL_SOURCES))
-BENCH ?= $(BENCH_SOURCES:tests/bench/%.c=%)
+BENCH_SCRIPTS := $(filter-out run,$(basename $(notdir $(wildcard tests/bench/*.py))))
+BENCH ?= $(BENCH_SOURCES:tests/bench/%.c=%) $(BENCH_SCRIPTS)
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
 $(BUILD)/obj/tests/%.o: private EXTRA_FLAGS += -Itests
@@ -54,5 +55,5 @@ TEST_ENVIRONMENT = FREESPACE_BUILD="$(abspath $(BUILD))" FREESPACE_MPIEXEC="$(MP
 run-tests: test-programs
 	@$(TEST_ENVIRONMENT) $(PYTHON) -m pytest -q -n $(JOBS) $(TESTS)
 
-run-bench: all $(BENCH:%=$(BUILD)/tests/bench/%)
+run-bench: all $(addprefix $(BUILD)/tests/bench/,$(filter-out $(BENCH_SCRIPTS),$(BENCH)))
 	@$(TEST_ENVIRONMENT) $(PYTHON) tests/bench/run.py $(BENCH)
