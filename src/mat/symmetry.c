@@ -1,90 +1,130 @@
-/* Keeps PETSc's symmetry flags true through changes of method and the shell's own operations. */
+/* PETSc's symmetry flags, derived from the sum of sum.h after every change. */
 #include "mat/operator.h"
 
 #include <petsc/private/matimpl.h>
 
-static struct _MatOps shell;
+/* Whether a = b, or a = conj b. NULL stands for ones, and the others are never constant. */
+static PetscErrorCode Match(Vec a, Vec b, PetscBool conjugate, PetscBool *match)
+{
+  PetscFunctionBegin;
+  *match = (PetscBool)(!a && !b);
+  if (!a || !b) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscScalar *x, *y;
+  PetscInt count;
+  int equal = 1;
+  PetscCall(VecGetLocalSize(a, &count));
+  PetscCall(VecGetArrayRead(a, &x));
+  PetscCall(VecGetArrayRead(b, &y));
+  for (PetscInt i = 0; i < count; i++) equal &= x[i] == (conjugate ? PetscConj(y[i]) : y[i]);
+  PetscCall(VecRestoreArrayRead(b, &y));
+  PetscCall(VecRestoreArrayRead(a, &x));
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, &equal, 1, MPI_INT, MPI_LAND, PetscObjectComm((PetscObject)a)));
+  *match = (PetscBool)equal;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
+static PetscBool3 Verdict(int holds)
+{
+  return holds ? PETSC_BOOL3_TRUE : PETSC_BOOL3_FALSE;
+}
+
+/* The verdict on a sum. Two unsymmetric parts may cancel, as in X + Xᵀ. */
+static PetscBool3 Combine(PetscBool3 a, PetscBool3 b)
+{
+  return a == PETSC_BOOL3_TRUE ? b : b == PETSC_BOOL3_TRUE ? a : PETSC_BOOL3_UNKNOWN;
+}
+
+static PetscErrorCode JudgeSummand(const FsOperator *op, const FsSummand *s, PetscBool hermitian,
+                                   PetscBool3 *verdict)
+{
+  PetscFunctionBegin;
+  PetscBool even;
+  PetscCall(Match(s->left, s->right, hermitian, &even));
+  even = (PetscBool)(even && (!hermitian || PetscImaginaryPart(s->scale) == 0));
+  if (!s->mat) *verdict = Verdict(s->scale == 0 || (even && op->settings.method->symmetric));
+  else {
+    /* An added matrix may be diagonal, or be unsymmetric only in rows that were zeroed. */
+    const PetscBool3 own = hermitian ? s->mat->hermitian : s->mat->symmetric;
+    *verdict = even && (own == PETSC_BOOL3_TRUE || !s->left) ? own : PETSC_BOOL3_UNKNOWN;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Judge(const FsOperator *op, PetscBool hermitian, PetscBool3 *verdict)
+{
+  PetscFunctionBegin;
+  const FsSum *sum = &op->sum;
+  *verdict = PETSC_BOOL3_TRUE;
+  if (hermitian) {
+    PetscBool real;
+    PetscCall(Match(sum->diagonal, sum->diagonal, PETSC_TRUE, &real));
+    *verdict = Combine(Verdict(real), Verdict(PetscImaginaryPart(sum->shift) == 0));
+  }
+  for (PetscInt i = 0; i < sum->count; i++) {
+    PetscBool3 part = PETSC_BOOL3_UNKNOWN;
+    PetscCall(JudgeSummand(op, &sum->summands[i], hermitian, &part));
+    *verdict = Combine(*verdict, part);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* MatSetOption() cannot say "unknown", so the flags are written directly. */
 PetscErrorCode FsOperatorDeclareSymmetry(Mat A, const FsOperator *op)
 {
   PetscFunctionBegin;
-  const PetscBool symmetric = (PetscBool)(op->settings.method->symmetric && !op->unsymmetric);
-  PetscCall(MatSetOption(A, MAT_SYMMETRIC, symmetric));
-  PetscCall(MatSetOption(A, MAT_HERMITIAN, (PetscBool)(symmetric && !op->complex_entries)));
-  PetscCall(MatSetOption(A, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
+  PetscCall(Judge(op, PETSC_FALSE, &A->symmetric));
+  A->hermitian = A->symmetric;
+  if (PetscDefined(USE_COMPLEX)) PetscCall(Judge(op, PETSC_TRUE, &A->hermitian));
+  A->structurally_symmetric =
+      A->symmetric == PETSC_BOOL3_TRUE ? PETSC_BOOL3_TRUE : PETSC_BOOL3_UNKNOWN;
+  A->spd = PETSC_BOOL3_UNKNOWN;
+  A->symmetry_eternal = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Note(Mat A, PetscBool unsymmetric, PETSC_UNUSED PetscScalar number,
-                           Vec vector)
+/* Answers where the flags do not, by comparing y·Ax with Ay·x for two random vectors. The tolerance
+   is relative, and at least that of round-off. */
+static PetscErrorCode Probe(Mat A, PetscErrorCode (*dot)(Vec, Vec, PetscScalar *),
+                            PetscReal tolerance, PetscBool *holds)
 {
   PetscFunctionBegin;
-  FsOperator *op;
-  PetscCall(FsOperatorGet(A, &op));
-  int imaginary = PetscImaginaryPart(number) != 0;
-  if (PetscDefined(USE_COMPLEX) && vector) {
-    const PetscScalar *values;
-    PetscInt count;
-    PetscCall(VecGetLocalSize(vector, &count));
-    PetscCall(VecGetArrayRead(vector, &values));
-    for (PetscInt i = 0; i < count; i++) imaginary |= PetscImaginaryPart(values[i]) != 0;
-    PetscCall(VecRestoreArrayRead(vector, &values));
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &imaginary, 1, MPI_INT, MPI_LOR,
-                               PetscObjectComm((PetscObject)A)));
-  }
-  if (unsymmetric) op->unsymmetric = PETSC_TRUE;
-  if (imaginary) op->complex_entries = PETSC_TRUE;
-  PetscCall(FsOperatorDeclareSymmetry(A, op));
+  Vec x, y, product;
+  PetscRandom random;
+  PetscScalar forms[2];
+  PetscReal norm;
+  PetscCall(MatCreateVecs(A, &x, &y));
+  PetscCall(VecDuplicate(x, &product));
+  PetscCall(PetscRandomCreate(PetscObjectComm((PetscObject)A), &random));
+  PetscCall(VecSetRandom(x, random));
+  PetscCall(VecSetRandom(y, random));
+  PetscCall(VecShift(x, -0.5));
+  PetscCall(VecShift(y, -0.5));
+  PetscCall(MatMult(A, x, product));
+  PetscCall(dot(product, y, &forms[0]));
+  PetscCall(MatMult(A, y, product));
+  PetscCall(dot(x, product, &forms[1]));
+  PetscCall(VecNorm(product, NORM_2, &norm));
+  *holds = (PetscBool)(PetscAbsScalar(forms[0] - forms[1]) <= PetscMax(tolerance, 1e-12) * norm);
+  PetscCall(PetscRandomDestroy(&random));
+  PetscCall(VecDestroy(&product));
+  PetscCall(VecDestroy(&y));
+  PetscCall(VecDestroy(&x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MatScale_FreeSpace(Mat A, PetscScalar factor)
+static PetscErrorCode MatIsSymmetric_FreeSpace(Mat A, PetscReal tolerance, PetscBool *symmetric)
 {
-  PetscFunctionBegin;
-  PetscCall(shell.scale(A, factor));
-  PetscCall(Note(A, PETSC_FALSE, factor, NULL));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return Probe(A, VecTDot, tolerance, symmetric);
 }
 
-static PetscErrorCode MatShift_FreeSpace(Mat A, PetscScalar shift)
+static PetscErrorCode MatIsHermitian_FreeSpace(Mat A, PetscReal tolerance, PetscBool *hermitian)
 {
-  PetscFunctionBegin;
-  PetscCall(shell.shift(A, shift));
-  PetscCall(Note(A, PETSC_FALSE, shift, NULL));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return Probe(A, VecDot, tolerance, hermitian);
 }
 
-static PetscErrorCode MatDiagonalScale_FreeSpace(Mat A, Vec left, Vec right)
+void FsOperatorInstallSymmetry(Mat A)
 {
-  PetscFunctionBegin;
-  PetscCall(shell.diagonalscale(A, left, right));
-  PetscCall(Note(A, (PetscBool)(left != right), 0, left));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode MatDiagonalSet_FreeSpace(Mat A, Vec diagonal, InsertMode mode)
-{
-  PetscFunctionBegin;
-  PetscCall(shell.diagonalset(A, diagonal, mode));
-  PetscCall(Note(A, PETSC_FALSE, 0, diagonal));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode MatZeroRows_FreeSpace(Mat A, PetscInt count, const PetscInt rows[],
-                                            PetscScalar diagonal, Vec x, Vec b)
-{
-  PetscFunctionBegin;
-  PetscCall(shell.zerorows(A, count, rows, diagonal, x, b));
-  PetscCall(Note(A, PETSC_TRUE, diagonal, NULL));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-void FsOperatorWatchSymmetry(Mat A)
-{
-  shell = *A->ops;
-  A->ops->scale = MatScale_FreeSpace;
-  A->ops->shift = MatShift_FreeSpace;
-  A->ops->diagonalscale = MatDiagonalScale_FreeSpace;
-  A->ops->diagonalset = MatDiagonalSet_FreeSpace;
-  A->ops->zerorows = MatZeroRows_FreeSpace;
+  A->ops->issymmetric = MatIsSymmetric_FreeSpace;
+  A->ops->ishermitian = MatIsHermitian_FreeSpace;
 }

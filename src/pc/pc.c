@@ -1,5 +1,6 @@
 /* The PC type "freespace": its life cycle, and its free mode. */
-#include "grid/grid.h"
+#include "mat/embedded.h"
+#include "mat/operator.h"
 #include "pc/dirichlet.h"
 
 #include <petsc/private/pcimpl.h>
@@ -77,13 +78,14 @@ static PetscErrorCode UpdateConvolution(PC pc)
   const FsPCSettings *settings = &data->settings;
   const PetscBool is_new = (PetscBool)!data->convolution;
   if (!is_new && !data->changed) PetscFunctionReturn(PETSC_SUCCESS);
-  if (is_new) PetscCall(MatCreateFreeSpace(data->da, &data->convolution));
+  if (is_new) PetscCall(FsOperatorCreate(data->da, &data->convolution));
   Mat A = data->convolution;
   if (is_new && data->from_options) {
     const char *prefix;
     PetscCall(PCGetOptionsPrefix(pc, &prefix));
     PetscCall(MatSetOptionsPrefix(A, prefix));
-    PetscCall(MatSetFromOptions(A));
+    PetscCall(PetscObjectSetOptions((PetscObject)A, ((PetscObject)pc)->options));
+    PetscCall(FsOperatorSetFromOptions(A));
   }
   data->changed = PETSC_FALSE;
   PetscCall(MatFreeSpaceSetKernel(A, settings->kernel));

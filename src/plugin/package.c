@@ -1,4 +1,4 @@
-/* Registers the library's types and log events with PETSc. */
+/* The entry points that register the library's types and log events with PETSc. */
 #include "mat/operator.h"
 #include "pc/settings.h"
 #include "plugin/abi_check.h"
@@ -24,6 +24,14 @@ PetscErrorCode FreeSpaceInitializePackage(void)
   PetscCall(PetscLogEventRegister("FreeSpaceConvolve", MAT_CLASSID, &FS_ConvolveEvent));
   PetscCall(PetscLogEventRegister("FreeSpaceCheck", MAT_CLASSID, &FS_CheckEvent));
   PetscCall(PetscRegisterFinalize(FinalizePackage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MatCreateFreeSpace(DM da, Mat *A)
+{
+  PetscFunctionBegin;
+  PetscCall(FreeSpaceInitializePackage());
+  PetscCall(FsOperatorCreate(da, A));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
