@@ -26,7 +26,7 @@ static PetscErrorCode CheckApplies(const FsGrid *grid, Mat A)
   PetscFunctionBegin;
   PetscBool is_convolution;
   for (PetscInt a = 0; a < grid->dim; a++)
-    PetscCheck(!grid->periodic[a], grid->comm, PETSC_ERR_ARG_INCOMP,
+    PetscCheck(!grid->dm_periodic[a], grid->comm, PETSC_ERR_ARG_INCOMP,
                "The DMDA's %c axis is periodic, but -pc_freespace_boundary dirichlet needs a "
                "boundary on every axis; for open space use -pc_freespace_boundary free",
                "xyz"[a]);
