@@ -16,7 +16,8 @@ typedef struct {
   int choice[CHOICES];
   Mat fresh;
   Dense K, weight, extra;
-  Vec *v; /* 7 */
+  Vec *v;     /* 7 */
+  int uneven; /* the flags may be those that MatDiagonalScale() left */
   PetscReal worst;
   int wrong_flags, stale_states;
 } Trial;
@@ -140,6 +141,7 @@ static PetscErrorCode ScaleSides(Trial *t)
   PetscCall(DrawVector(t, l, t->v[0]));
   PetscCall(DrawVector(t, r, t->v[1]));
   EACH_ENTRY(t) ScaleEntry(t, i, j, (kind == 1 ? 1 : l[i]) * (kind == 3 ? l[j] : kind ? r[j] : 1));
+  t->uneven = kind != 3;
   return MatDiagonalScale(t->f.A, kind == 1 ? NULL : t->v[0], kind ? t->v[kind != 3] : NULL);
 }
 
@@ -273,6 +275,8 @@ static PetscErrorCode CompareGradient(Trial *t)
   return PETSC_SUCCESS;
 }
 
+/* MatDiagonalScale() itself declares a matrix unsymmetric after different vectors, even constant
+   ones. */
 static PetscErrorCode CompareFlags(Trial *t)
 {
   for (int hermitian = 0; hermitian < 2; hermitian++) {
@@ -286,7 +290,7 @@ static PetscErrorCode CompareFlags(Trial *t)
     }
     PetscCall((hermitian ? MatIsHermitianKnown : MatIsSymmetricKnown)(t->f.A, &known, &flag));
     if (!known) PetscCall((hermitian ? MatIsHermitian : MatIsSymmetric)(t->f.A, 1e-12, &flag));
-    t->wrong_flags += flag != (gap <= 1e-12 * size);
+    t->wrong_flags += gap <= 1e-12 * size ? !flag && !t->uneven : flag;
   }
   return PETSC_SUCCESS;
 }
@@ -301,6 +305,7 @@ static PetscErrorCode Step(Trial *t)
   PetscErrorCode (*const step)(Trial *) = STEPS[Draw(PETSC_STATIC_ARRAY_LENGTH(STEPS))];
   EACH_ENTRY(t) before.at[i][j] = Entry(t, i, j);
   PetscCall(PetscObjectStateGet((PetscObject)t->f.A, &states[0]));
+  if (step == Restart || step == ZeroRow || step == Add || step == SetDiagonal) t->uneven = 0;
   PetscCall(step(t));
   PetscCall(CompareProducts(t));
   PetscCall(PetscObjectStateGet((PetscObject)t->f.A, &states[1]));
