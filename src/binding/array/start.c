@@ -1,0 +1,97 @@
+#include "binding/array/start.h"
+
+#include <petsc/private/petscimpl.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static int lifespans, lifespan;
+static pid_t mpi_starter;
+
+static bool MPIHasEnded(void)
+{
+  int ended = 0;
+  return MPI_Finalized(&ended) || ended;
+}
+
+int FsLifespan(void)
+{
+  return lifespan && !MPIHasEnded() ? lifespan : 0;
+}
+
+static PetscErrorCode EndLifespan(void)
+{
+  lifespan = 0;
+  return PETSC_SUCCESS;
+}
+
+/* A forked child inherits this exit handler, but not the duty. */
+static void EndMPI(void)
+{
+  if (getpid() == mpi_starter && !MPIHasEnded()) MPI_Finalize();
+}
+
+static bool WasLaunched(void)
+{
+  return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
+}
+
+/* In a process on its own, Open MPI would fork a daemon and probe for networks, which takes longer
+   than most convolutions. These settings prevent that, unless the user has chosen others. */
+static bool StartMPI(void)
+{
+  static const char *const alone[][2] = {
+      {"OMPI_MCA_ess_singleton_isolated", "1"}, {"OMPI_MCA_pml", "ob1"}, {"OMPI_MCA_btl", "self"}};
+  enum { SETTINGS = sizeof(alone) / sizeof(*alone) };
+  bool added[SETTINGS];
+  int provided;
+  for (int i = 0; i < SETTINGS; i++)
+    added[i] = !WasLaunched() && !getenv(alone[i][0]) && !setenv(alone[i][0], alone[i][1], 0);
+  const bool started = !MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
+  for (int i = 0; i < SETTINGS; i++)
+    if (added[i]) unsetenv(alone[i][0]);
+  mpi_starter = getpid();
+  return started && !atexit(EndMPI);
+}
+
+/* The other ranks may never make a plan, so PETSc starts on this process alone. It is then given
+   the world that it would have had, for a program that goes on to use it. */
+static bool StartPetsc(void)
+{
+  MPI_Comm world = PETSC_COMM_WORLD == MPI_COMM_NULL ? MPI_COMM_WORLD : PETSC_COMM_WORLD;
+  PETSC_COMM_WORLD = MPI_COMM_SELF;
+  const bool started = !PetscOptionsSetValue(NULL, "-no_signal_handler", NULL) &&
+                       !PetscInitializeNoArguments() &&
+                       !PetscOptionsClearValue(NULL, "-no_signal_handler");
+  PETSC_COMM_WORLD = world;
+  return started && !MPI_Comm_rank(world, &PetscGlobalRank) &&
+         !MPI_Comm_size(world, &PetscGlobalSize);
+}
+
+/* MPI libraries install handlers of their own for crashes, so the program's are put back. */
+static const char *StartBoth(void)
+{
+  struct sigaction handlers[NSIG];
+  bool known[NSIG] = {false};
+  for (int s = 1; s < NSIG; s++) known[s] = !sigaction(s, NULL, &handlers[s]);
+  int running = 0;
+  const char *problem = NULL;
+  if (MPI_Initialized(&running) || (!running && !StartMPI())) problem = "MPI could not be started";
+  else if (!StartPetsc()) problem = "PETSc could not be started; check PETSC_OPTIONS and .petscrc";
+  for (int s = 1; s < NSIG; s++)
+    if (known[s]) sigaction(s, &handlers[s], NULL);
+  return problem;
+}
+
+const char *FsStart(void)
+{
+  if (MPIHasEnded())
+    return "MPI has been finalised and cannot start again; finish with freespace before "
+           "MPI_Finalize() or PetscFinalize()";
+  if (lifespan) return NULL;
+  const char *problem = PetscInitializeCalled ? NULL : StartBoth();
+  if (!problem && PetscRegisterFinalize(EndLifespan)) problem = "PETSc has too many packages";
+  if (!problem) lifespan = ++lifespans;
+  return problem;
+}
