@@ -1,5 +1,6 @@
 # make            the libraries and programs, in $(BUILD)/lib and $(BUILD)/bin
 # make demo       the potential of a Gaussian, with its error and time
+# make python     the Python package, in $(BUILD)/python; make wheel builds a self-contained one
 # make test       the tests; TESTS="-k gradient" or TESTS="-m quick" selects some
 # make bench      the benchmarks; BENCH=name runs tests/bench/name.c alone
 # make lint       format, static analysis and warnings; make format rewrites the C files
@@ -20,4 +21,4 @@ include mk/build.mk
 include $(filter-out mk/config.mk mk/build.mk,$(wildcard mk/*.mk))
 
 clean:
-	rm -rf $(addprefix $(BUILD)/,obj lib bin tests tutorials flags)
+	rm -rf $(addprefix $(BUILD)/,obj lib bin tests tutorials python flags)

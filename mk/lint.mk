@@ -2,7 +2,8 @@
 
 C_FILES = $(call find,src tests tutorials,%.c)
 HEADERS = $(call find,include src tests tutorials,%.h)
-PYTHON_SOURCES = $(wildcard scripts/*.py tutorials/*.py)
+PYTHON_SOURCES = $(wildcard scripts/*.py tutorials/*.py src/binding/python/*.py \
+  src/binding/python/freespace)
 MPI_INCLUDES = $(call as_system,$(shell $(CC) -show 2>/dev/null))
 
 .PHONY: format lint run-lint lint-format lint-python
