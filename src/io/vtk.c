@@ -16,7 +16,7 @@ static PetscErrorCode CreatePlacedCopy(const FsHeader *header, Vec field, Vec *c
   PetscReal low[3] = {0, 0, 0}, high[3] = {1, 1, 1};
   for (int a = 0; a < grid.dim; a++) {
     low[a] = FsOrigin(header, a);
-    high[a] = low[a] + header->spacing[a] * (PetscReal)(grid.size[a] - !grid.periodic[a]);
+    high[a] = low[a] + header->spacing[a] * (PetscReal)(grid.size[a] - !grid.dm_periodic[a]);
   }
   PetscCall(DMDASetUniformCoordinates(placed, low[0], high[0], low[1], high[1], low[2], high[2]));
   if (header->kind == FS_COMPLEX_VALUES && header->values == 1) {
