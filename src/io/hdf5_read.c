@@ -94,7 +94,7 @@ static int ListIndices(const Hdf5 *hdf5, bool matlab, uint64_t shape[], int held
   int count = 0;
   for (int i = 0; i < hdf5->indices; i++) {
     const int stored = matlab ? hdf5->indices - 1 - i : i;
-    /* A real build of PETSc writes several complex values a node under one index. */
+    /* PETSc's own viewer, in a real build, puts several complex values a node under one index. */
     const bool has_parts = hdf5->parts_index && stored == hdf5->indices - 1;
     shape[count] = hdf5->extent[stored] / (has_parts ? 2 : 1);
     if (shape[count] == 1 && (has_parts || (matlab && hdf5->indices == 2))) continue;

@@ -3,6 +3,7 @@
    attributes give the grid. */
 #include "io/format.h"
 #include "io/hdf5_shared.h"
+#include "io/slab.h"
 
 #if defined(PETSC_HAVE_HDF5)
 /* PETSc's own call cannot write an array. A `count` of 0 writes values[0] as one integer. */
@@ -31,6 +32,49 @@ static bool WriteGrid(hid_t file, const FsHeader *header)
   return H5Dclose(dataset) >= 0 && good;
 }
 
+/* In a real build, VecView() would put several complex values and their parts under one index. This
+   writes the dataset that a complex build does, each rank its own box. */
+static bool WriteComplexValues(hid_t file, const FsHeader *header, const FsBox *box,
+                               const PetscScalar array[])
+{
+  const int dim = (int)header->dim;
+  hsize_t extent[5], start[5] = {0}, count[5];
+  for (int a = 0; a < dim; a++) {
+    extent[dim - 1 - a] = (hsize_t)header->size[a];
+    start[dim - 1 - a] = (hsize_t)box->start[a];
+    count[dim - 1 - a] = (hsize_t)box->count[a];
+  }
+  extent[dim] = count[dim] = (hsize_t)header->values;
+  extent[dim + 1] = count[dim + 1] = 2;
+  const hid_t space = H5Screate_simple(dim + 2, extent, NULL);
+  const hid_t memory = H5Screate_simple(dim + 2, count, NULL);
+  const hid_t dataset = H5Dcreate2(file, header->name, H5T_NATIVE_DOUBLE, space, H5P_DEFAULT,
+                                   H5P_DEFAULT, H5P_DEFAULT);
+  const bool good = H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, count, NULL) >= 0 &&
+                    H5Dwrite(dataset, H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, array) >= 0;
+  H5Sclose(memory);
+  H5Sclose(space);
+  return H5Dclose(dataset) >= 0 && good;
+}
+
+static PetscErrorCode WriteValues(PetscViewer viewer, hid_t file, const FsHeader *header, Vec field)
+{
+  PetscFunctionBegin;
+  if (header->is_vector && FsDof(1, header->kind) == 2) {
+    FsGrid grid;
+    const PetscScalar *array;
+    PetscCall(FsGetFieldGrid(field, &grid));
+    PetscCall(VecGetArrayRead(field, &array));
+    const bool good = WriteComplexValues(file, header, &grid.owned, array);
+    PetscCall(VecRestoreArrayRead(field, &array));
+    PetscCheck(good, PETSC_COMM_SELF, PETSC_ERR_LIB, "HDF5 cannot write the values");
+  } else {
+    PetscCall(PetscViewerHDF5SetBaseDimension2(viewer, header->is_vector));
+    PetscCall(FsViewAs(field, header->name, viewer));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Write(FsOutput *output, const FsHeader *header, Vec field)
 {
   PetscFunctionBegin;
@@ -40,9 +84,8 @@ static PetscErrorCode Write(FsOutput *output, const FsHeader *header, Vec field)
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
   PetscCall(
       FsOpenViewer(comm, PETSCVIEWERHDF5, FsOutputTemporary(output), FILE_MODE_WRITE, &viewer));
-  PetscCall(PetscViewerHDF5SetBaseDimension2(viewer, header->is_vector));
-  PetscCall(FsViewAs(field, header->name, viewer));
   PetscCall(PetscViewerHDF5GetFileId(viewer, &file));
+  PetscCall(WriteValues(viewer, file, header, field));
   PetscCheck(WriteGrid(file, header), PETSC_COMM_SELF, PETSC_ERR_LIB,
              "HDF5 cannot write the grid's attributes");
   PetscCall(PetscViewerDestroy(&viewer));

@@ -19,9 +19,11 @@ static PetscErrorCode CreatePlacedCopy(const FsHeader *header, Vec field, Vec *c
     high[a] = low[a] + header->spacing[a] * (PetscReal)(grid.size[a] - !grid.dm_periodic[a]);
   }
   PetscCall(DMDASetUniformCoordinates(placed, low[0], high[0], low[1], high[1], low[2], high[2]));
-  if (header->kind == FS_COMPLEX_VALUES && header->values == 1) {
-    PetscCall(DMDASetFieldName(placed, 0, "real"));
-    PetscCall(DMDASetFieldName(placed, 1, "imag"));
+  for (PetscInt i = 0; header->kind == FS_COMPLEX_VALUES && i < grid.dof; i++) {
+    char name[32] = "";
+    if (header->values > 1) snprintf(name, sizeof(name), "%d.", (int)i / 2);
+    PetscCall(PetscStrlcat(name, i % 2 ? "imag" : "real", sizeof(name)));
+    PetscCall(DMDASetFieldName(placed, i, name));
   }
   PetscCall(DMCreateGlobalVector(placed, copy));
   PetscCall(VecCopy(field, *copy));

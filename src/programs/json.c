@@ -59,15 +59,33 @@ static void PutReal(const FsJson *json, PetscReal value)
 
 static void PutKey(FsJson *json, const char key[])
 {
-  Put(json, "%s\n  ", json->keys++ ? "," : "");
+  Put(json, "%s\n%*s", json->empty ? "" : ",", 2 * json->depth, "");
+  json->empty = PETSC_FALSE;
+  if (!key) return;
   PutText(json, key);
   Put(json, ": ");
+}
+
+void FsJsonBegin(FsJson *json, const char key[], char bracket)
+{
+  PutKey(json, key);
+  Put(json, "%c", bracket);
+  json->depth++;
+  json->empty = PETSC_TRUE;
+}
+
+void FsJsonEnd(FsJson *json, char bracket)
+{
+  json->depth--;
+  if (!json->empty) Put(json, "\n%*s", 2 * json->depth, "");
+  Put(json, "%c", bracket);
+  json->empty = PETSC_FALSE;
 }
 
 PetscErrorCode FsJsonOpen(MPI_Comm comm, const char path[], FsJson *json)
 {
   PetscFunctionBegin;
-  json->keys = 0;
+  *json = (FsJson){.depth = 1, .empty = PETSC_TRUE};
   PetscCall(FsOutputOpen(comm, path, &json->output));
   Put(json, "{");
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -127,11 +145,8 @@ void FsJsonReals(FsJson *json, const char key[], PetscInt count, const PetscReal
 void FsJsonWarnings(FsJson *json, PetscInt count, const char *const warnings[])
 {
   const FsWarnings *own = FsProgramWarnings();
-  PutKey(json, "warnings");
-  Put(json, "[");
-  for (PetscInt i = 0; i < own->count + count; i++) {
-    Put(json, "%s\n    ", i ? "," : "");
-    PutText(json, i < own->count ? own->text[i] : warnings[i - own->count]);
-  }
-  Put(json, "%s]", own->count + count ? "\n  " : "");
+  FsJsonBegin(json, "warnings", '[');
+  for (PetscInt i = 0; i < own->count; i++) FsJsonText(json, NULL, own->text[i]);
+  for (PetscInt i = 0; i < count; i++) FsJsonText(json, NULL, warnings[i]);
+  FsJsonEnd(json, ']');
 }

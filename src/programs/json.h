@@ -7,11 +7,16 @@
 
 typedef struct {
   FsOutput *output;
-  PetscInt keys;
+  int depth;       /* the lists and objects that are open, the outermost included */
+  PetscBool empty; /* the innermost has no entry yet */
 } FsJson;
 
 PetscErrorCode FsJsonOpen(MPI_Comm comm, const char path[], FsJson *json);
 PetscErrorCode FsJsonCommit(FsJson *json);
+
+/* Open and close a list ('[', ']') or an object ('{', '}'). In a list, every key is NULL. */
+void FsJsonBegin(FsJson *json, const char key[], char bracket);
+void FsJsonEnd(FsJson *json, char bracket);
 
 void FsJsonBool(FsJson *json, const char key[], PetscBool value);
 void FsJsonInt(FsJson *json, const char key[], PetscInt value);
