@@ -57,8 +57,7 @@ static PetscErrorCode SolveWithGradient(const FsPotentialRun *run, Vec *gradient
   DM vector_da;
   Vec parts[3];
   for (PetscInt a = 0; a < dim; a++) PetscCall(VecDuplicate(run->rho, &parts[a]));
-  PetscCall(MatMult(run->A, run->rho, run->phi));
-  PetscCall(MatFreeSpaceMultGradient(run->A, run->rho, parts));
+  PetscCall(MatFreeSpaceMultWithGradient(run->A, run->rho, run->phi, parts));
   PetscCall(FsCreateDMDA(dim, run->header.size, dim, 0, &vector_da));
   PetscCall(DMCreateGlobalVector(vector_da, gradient));
   PetscCall(DMDestroy(&vector_da));

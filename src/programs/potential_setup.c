@@ -1,6 +1,7 @@
 /* freespace-potential: the options, the density, the operator and the units. */
 #include "io/output.h"
 #include "io/reader.h"
+#include "mat/embedded.h"
 #include "programs/potential_run.h"
 
 #include <freespace.h>
@@ -109,7 +110,7 @@ static PetscErrorCode CreateOperator(DM da, const FsHeader *header, Mat *A)
   PetscCall(MatCreateFreeSpace(da, A));
   PetscCall(MatFreeSpaceSetSpacing(*A, header->spacing));
   PetscCall(MatFreeSpaceSetCheck(*A, PETSC_TRUE));
-  PetscCall(MatSetFromOptions(*A));
+  PetscCall(FsOperatorSetFromOptions(*A));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-mat_freespace_center", &centered));
   if (centered) {
     PetscReal center[3];
