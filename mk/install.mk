@@ -3,14 +3,15 @@
 
 PREFIX ?= /usr/local
 
-# The pkg-config files spell out this build's PETSc, SLEPc and MPI. "Requires: petsc" would find
-# whichever PETSc comes first on the user's path.
+# The pkg-config and CMake files spell out this build's PETSc, SLEPc and MPI. "Requires: petsc" would
+# find whichever PETSc comes first on the user's path.
 unique = $(if $(1),$(firstword $(1)) $(call unique,$(filter-out $(firstword $(1)),$(1))))
 MPI_SHOWN = $(shell $(CC) -show 2>/dev/null)
 MPI_LIBS = $(call with_rpath,$(filter -L% -l% -pthread,$(MPI_SHOWN)))
 
 install uninstall: export FS_PREFIX = $(PREFIX)
 install uninstall: export FS_DESTDIR = $(DESTDIR)
+install uninstall: export FS_SO = $(SO)
 install uninstall dist: export FS_VERSION = $(VERSION)
 install: export FS_CC = $(CC)
 install: export FS_PETSC_PREFIX = $(PETSC_PREFIX)

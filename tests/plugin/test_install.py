@@ -112,6 +112,26 @@ def check_pkg_config(prefix, folder):
                             folder / "c"))
 
 
+def check_other_languages(prefix, folder):
+    """The tutorials fail unless they reach 1e-13."""
+    project = folder / "project"
+    shutil.copytree(prefix / "share/freespace/tutorials/standalone", project)
+    if HAVE_NLS:
+        shutil.copy(prefix / "share/freespace/tutorials/nls_library.c", project)
+        with open(project / "CMakeLists.txt", "a") as file:
+            file.write("find_package(freespace 0.1 REQUIRED COMPONENTS nls fortran)\n"
+                       "add_executable(nls nls_library.c)\n"
+                       "target_link_libraries(nls freespace::nls)\n")
+    shell("cmake", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=project)
+    shell("cmake", "--build", "build", cwd=project)
+    assert "relative error" in run(project / "build/gaussian").stdout
+    assert "relative error" in run(project / "build/boxes", ranks=3).stdout
+    fortran = ["mpifort", "-std=f2018", "-Wall", "-Werror", "-fcheck=bounds", "-J", folder,
+               prefix / "include/freespace.f90"]
+    run(build_by_pkg_config(prefix, fortran, ROOT / "tests/plugin/module.f90", "freespace",
+                            folder / "f"), ranks=3)
+
+
 def test_install(tmp_path):
     default = subprocess.run(["pkg-config", "--variable=prefix", "petsc"], capture_output=True,
                              text=True).stdout.strip()
@@ -137,3 +157,4 @@ def test_install(tmp_path):
     shutil.rmtree(sources)
     check_programs(prefix, tmp_path)
     check_pkg_config(prefix, tmp_path)
+    check_other_languages(prefix, tmp_path)
