@@ -1,3 +1,5 @@
+/* NOLINTNEXTLINE(bugprone-reserved-identifier): for Linux's sync_file_range() */
+#define _GNU_SOURCE 1
 #include "io/format.h"
 
 #include <errno.h>
@@ -30,7 +32,7 @@ void FsRemoveTemporaryFiles(void)
     if (output->temporary[0]) unlink(output->temporary);
 }
 
-/* With its last slash. */
+/* The length of a path's directory, with its last slash. */
 static int DirectoryLength(const char path[])
 {
   const char *slash = strrchr(path, '/');
@@ -256,6 +258,13 @@ FILE *FsOutputStream(const FsOutput *output)
 const char *FsOutputTemporary(const FsOutput *output)
 {
   return output->temporary;
+}
+
+void FsStartWriteBack(PETSC_UNUSED FILE *stream)
+{
+#if defined(SYNC_FILE_RANGE_WRITE)
+  (void)sync_file_range(fileno(stream), 0, 0, SYNC_FILE_RANGE_WRITE);
+#endif
 }
 
 /* The data reach the disk before the name does, so a crash leaves one whole file or the other. */

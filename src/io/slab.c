@@ -103,8 +103,8 @@ static void CopyCommon(const Block *from, const double source[], const Block *to
   const int across = count[2] > 1 && (s[2] < s[1] || t[2] < t[1]) ? 2 : 1, other = 3 - across;
   const size_t length = s[0] > s[across] || t[0] > t[across] ? TILE : count[0];
   const size_t from_tile[2] = {s[0], s[across]}, to_tile[2] = {t[0], t[across]};
-  for (size_t j = 0; j < count[across]; j += TILE)
-    for (size_t k = 0; k < count[other]; k++)
+  for (size_t k = 0; k < count[other]; k++)
+    for (size_t j = 0; j < count[across]; j += TILE)
       for (size_t i = 0; i < count[0]; i += length)
         for (size_t v = 0; v < count[3]; v++)
           for (size_t p = 0; p < parts; p++)
@@ -218,8 +218,10 @@ PetscErrorCode FsWriteSlabs(FILE *stream, const FsHeader *header, FsSlabWriter *
     CopyCommon(&owned, (const double *)array, &slab, reals, walk.parts);
     /* Each real has one owner, so a bitwise OR with the others' zeros gathers it exactly. */
     PetscCallMPI(MPI_Reduce(rank ? reals : MPI_IN_PLACE, rank ? NULL : reals, (int)walk.slab.reals,
-                            MPI_UINT64_T, MPI_BOR, 0, grid.comm));
-    if (!rank && !ferror(stream)) write(stream, header, walk.done, walk.slab.reals, reals);
+                            MPI_UNSIGNED_LONG_LONG, MPI_BOR, 0, grid.comm));
+    if (rank || ferror(stream)) continue;
+    write(stream, header, walk.done, walk.slab.reals, reals);
+    FsStartWriteBack(stream);
   }
   PetscCall(VecRestoreArrayRead(field, &array));
   PetscCall(PetscFree(reals));

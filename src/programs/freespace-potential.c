@@ -58,7 +58,7 @@ static PetscErrorCode SolveWithGradient(const FsPotentialRun *run, Vec *gradient
   Vec parts[3];
   for (PetscInt a = 0; a < dim; a++) PetscCall(VecDuplicate(run->rho, &parts[a]));
   PetscCall(MatFreeSpaceMultWithGradient(run->A, run->rho, run->phi, parts));
-  PetscCall(FsCreateDMDA(dim, run->header.size, dim, 0, &vector_da));
+  PetscCall(FsCreateDMDA(dim, run->header.size, dim, 0, FS_DMDA_BARE, &vector_da));
   PetscCall(DMCreateGlobalVector(vector_da, gradient));
   PetscCall(DMDestroy(&vector_da));
   PetscCall(VecStrideScatterAll(parts, *gradient, INSERT_VALUES));
@@ -71,6 +71,7 @@ static PetscErrorCode Solve(FsPotentialRun *run)
 {
   PetscFunctionBegin;
   Vec gradient = NULL;
+  PetscCall(MatFreeSpaceSetUp(run->A)); /* first, so that the potential reuses what it frees */
   PetscCall(VecDuplicate(run->rho, &run->phi));
   if (run->gradient[0]) PetscCall(SolveWithGradient(run, &gradient));
   else PetscCall(MatMult(run->A, run->rho, run->phi));

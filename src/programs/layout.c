@@ -1,46 +1,48 @@
 /* The grid of a program's run, and how it is shared among the ranks. */
 #include "base/memory.h"
+#include "grid/bare_dmda.h"
 #include "io/reader.h"
 #include "programs/program.h"
 
-/* The indices that a DMDA keeps for each node, in its scatter and its local numbering. */
+/* The indices that a full DMDA keeps for each node, in its scatter and its local numbering. */
 enum { INDICES_A_NODE = 4 };
 
-/* The fewest cuts of x, then the fewest of y. Zeros if no product of cuts makes `ranks`. */
-static void ChooseCuts(const PetscInt size[3], PetscInt ranks, PetscInt cuts[3])
+/* The fewest cuts of x, then the fewest of y, that agree with those `given` as other than 0. False
+   if no such product of cuts makes `ranks`. */
+static bool ChooseCuts(const PetscInt size[3], const PetscInt given[3], PetscInt ranks,
+                       PetscInt cuts[3])
 {
   for (cuts[0] = 1; cuts[0] <= PetscMin(size[0], ranks); cuts[0]++) {
     for (cuts[1] = 1; cuts[1] <= PetscMin(size[1], ranks / cuts[0]); cuts[1]++) {
       cuts[2] = ranks / (cuts[0] * cuts[1]);
-      if (cuts[0] * cuts[1] * cuts[2] == ranks && cuts[2] <= size[2]) return;
+      bool fits = cuts[0] * cuts[1] * cuts[2] == ranks && cuts[2] <= size[2];
+      for (int a = 0; a < 3; a++) fits = fits && (given[a] <= 0 || given[a] == cuts[a]);
+      if (fits) return true;
     }
   }
-  cuts[0] = cuts[1] = cuts[2] = 0;
+  return false;
 }
 
-/* Those of -da_processors_x, _y and _z, if any is given; PETSc then chooses the rest. */
+/* The ranks on each axis. */
 static PetscErrorCode GetCuts(PetscInt dim, const PetscInt size[3], PetscInt ranks,
                               PetscInt cuts[3])
 {
   PetscFunctionBegin;
   static const char *const names[] = {"-da_processors_x", "-da_processors_y", "-da_processors_z"};
-  PetscInt given = 0;
-  for (int a = 0; a < 3; a++) {
-    PetscInt count = 0;
-    cuts[a] = PETSC_DECIDE;
-    if (a < dim) PetscCall(FsOptionInts(names[a], 1, &cuts[a], &count));
-    given += count;
-  }
-  if (!given) ChooseCuts(size, ranks, cuts);
-  PetscCheck(given || cuts[0], PETSC_COMM_WORLD, PETSC_ERR_ARG_OUTOFRANGE,
-             "A grid of %s nodes cannot be cut into %" PetscInt_FMT
-             " blocks, one a rank; use fewer ranks",
-             FsDescribeSize(dim, size).text, ranks);
+  PetscInt given[3] = {0, 0, 0};
+  for (int a = 0; a < PetscMin(dim, 3); a++) PetscCall(FsOptionInts(names[a], 1, &given[a], NULL));
+  PetscCheck(ChooseCuts(size, given, ranks, cuts), PETSC_COMM_WORLD, PETSC_ERR_ARG_OUTOFRANGE,
+             "A grid of %s nodes cannot be cut into %" PetscInt_FMT " blocks, one a rank; %s",
+             FsDescribeSize(dim, size).text, ranks,
+             given[0] || given[1] || given[2]
+                 ? "-da_processors_x, _y and _z must multiply to that number"
+                 : "use fewer ranks");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckGridSize(PetscInt dim, const PetscInt size[], PetscInt dof,
-                                    PetscReal vectors)
+/* Refuses a grid that the memory or PETSc's indices cannot hold. */
+static PetscErrorCode ClaimMemory(PetscInt dim, const PetscInt size[], PetscInt dof,
+                                  double node_bytes)
 {
   PetscFunctionBegin;
   MPI_Comm comm = PETSC_COMM_WORLD;
@@ -58,9 +60,8 @@ static PetscErrorCode CheckGridSize(PetscInt dim, const PetscInt size[], PetscIn
   }
   PetscMPIInt ranks;
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  const double node_bytes =
-      vectors * (double)dof * sizeof(PetscScalar) + INDICES_A_NODE * sizeof(PetscInt);
   PetscCall(FsCheckMemory(comm, nodes / ranks * node_bytes, subject));
+  FsReserveHeap(nodes / ranks * node_bytes);
   PetscCheck(nodes * (double)dof < (double)PETSC_INT_MAX, comm, PETSC_ERR_ARG_OUTOFRANGE,
              "%s is too large for this PETSc's indices; configure it --with-64-bit-indices",
              subject);
@@ -68,13 +69,15 @@ static PetscErrorCode CheckGridSize(PetscInt dim, const PetscInt size[], PetscIn
 }
 
 PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, PetscReal vectors,
-                            DM *da)
+                            FsDMDAKind kind, DM *da)
 {
   PetscFunctionBegin;
   MPI_Comm comm = PETSC_COMM_WORLD;
   PetscMPIInt ranks;
   PetscInt full[3], cuts[3];
-  PetscCall(CheckGridSize(dim, size, dof, vectors));
+  const size_t index_bytes = kind == FS_DMDA_FULL ? INDICES_A_NODE * sizeof(PetscInt) : 0;
+  PetscCall(ClaimMemory(dim, size, dof,
+                        vectors * (double)dof * sizeof(PetscScalar) + (double)index_bytes));
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   for (PetscInt a = 0; a < 3; a++) full[a] = a < dim ? size[a] : 1;
   PetscCall(GetCuts(dim, full, ranks, cuts));
@@ -88,7 +91,9 @@ PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, P
                                 dim > 2 ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE));
   PetscCall(DMDASetDof(*da, dof));
   PetscCall(DMDASetStencilWidth(*da, 0));
-  PetscCall(DMSetUp(*da));
+  PetscBool view; /* a bare DMDA cannot describe itself */
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-dm_view", &view));
+  PetscCall(kind == FS_DMDA_FULL || view ? DMSetUp(*da) : FsDMDASetUpBare(*da));
   if (dof == 1) PetscCall(DMViewFromOptions(*da, NULL, "-dm_view"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -244,7 +244,7 @@ PetscErrorCode FsNLSRunSetUp(FsNLSRun *run)
   PetscCall(CheckNumbers());
   PetscCall(ReadGrid(run));
   PetscCall(FsCreateDMDA(run->grid.dim, run->grid.size, 1,
-                         FIELDS * sizeof(PetscReal) / sizeof(PetscScalar), &da));
+                         FIELDS * sizeof(PetscReal) / sizeof(PetscScalar), FS_DMDA_FULL, &da));
   PetscCall(NLSCreate(PETSC_COMM_WORLD, &run->nls));
   PetscCall(NLSSetDM(run->nls, da));
   PetscCall(NLSGetOperator(run->nls, &convolution));

@@ -146,7 +146,7 @@ PetscErrorCode FsPotentialRunSetUp(FsPotentialRun *run)
   PetscCall(OpenDensity(run, &choice));
   PetscCall(CheckOutputs(run));
   const PetscInt vectors = BASE_VECTORS + (run->gradient[0] ? 2 * header->dim : 0);
-  PetscCall(FsCreateDMDA(header->dim, header->size, 1, (PetscReal)vectors, &run->da));
+  PetscCall(FsCreateDMDA(header->dim, header->size, 1, (PetscReal)vectors, FS_DMDA_BARE, &run->da));
   PetscCall(CreateOperator(run->da, header, &run->A));
   PetscCall(FsRefuseUnknownOptions());
   PetscCall(SettleFactors(run));

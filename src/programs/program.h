@@ -72,10 +72,17 @@ PetscErrorCode FsOpenChosenField(const char prefix[], const char path[], FsHints
    expect it to have the same order. */
 PetscErrorCode FsWarnIfReordered(const char input[], const FsHeader *header, const char output[]);
 
+/* Not collective. Asks for huge pages under the next `bytes` of the heap, without touching them,
+   and keeps freed memory for reuse. Only hints, which do nothing without glibc. */
+void FsReserveHeap(double bytes);
+
+/* A bare DMDA has global vectors but no ghost nodes, and costs nothing to set up. */
+typedef enum { FS_DMDA_FULL, FS_DMDA_BARE } FsDMDAKind;
+
 /* A periodic DMDA without coordinates, set up, on a grid of ranks that fits its sizes and keeps
    x-lines whole if it can. Refuses sizes past the index type or the memory, counting `vectors`
    global vectors. */
 PetscErrorCode FsCreateDMDA(PetscInt dim, const PetscInt size[], PetscInt dof, PetscReal vectors,
-                            DM *da);
+                            FsDMDAKind kind, DM *da);
 
 #endif

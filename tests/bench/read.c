@@ -45,7 +45,7 @@ static PetscErrorCode Measure(const char path[], PetscInt n, Cost *cost)
       .dim = 3, .size = {n, n, n}, .values = 1, .has_spacing = PETSC_TRUE, .spacing = {1, 1, 1}};
   DM da;
   Vec field;
-  PetscCall(FsCreateDMDA(3, header.size, 1, 2, &da));
+  PetscCall(FsCreateDMDA(3, header.size, 1, 2, FS_DMDA_BARE, &da));
   PetscCall(DMCreateGlobalVector(da, &field));
   PetscCall(VecSetRandom(field, NULL));
   PetscCall(VecRealPart(field));

@@ -8,8 +8,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from potential import (ATOMS, COMPLEX, ORIGIN, cube_text, error, load_cube, needs_hdf5, refuse,
-                       solve)
+from potential import (ATOMS, COMPLEX, ORIGIN, cube_text, error, load_cube, needs_hdf5,
+                       petsc_defines, refuse, solve)
 
 SPACING = (0.25, 0.5, 0.375)
 RHO = np.random.default_rng(6).integers(-100, 100, (6, 9, 7)).astype(float)
@@ -199,6 +199,16 @@ def test_binary_of_any_petsc_build(plain, index, scalar):
     grid = [0x46524545, 1, 3, *RHO.shape, 1, 0, *SPACING, *ORIGIN]
     Path("in.bin").write_bytes(field + vec_bytes(grid, index, scalar))
     assert np.array_equal(solve("in.bin").phi, plain.phi)
+
+
+def test_binary_output_on_a_grid_of_ranks(plain):
+    solve(RHO, "-da_processors_x", 2, "-gradient", "g.bin", spacing=SPACING, output="phi.bin",
+          ranks=4)
+    assert "M 6 N 9 P 7" in solve(RHO, "-dm_view", spacing=SPACING).done.stdout
+    for name, expected in (("phi.bin", plain.phi[..., None]), ("g.bin", plain.gradient)):
+        values = np.fromfile(name, ">c16" if COMPLEX else ">f8", expected.size,
+                             offset=16 if petsc_defines("USE_64BIT_INDICES") else 8)
+        assert error(values, expected.transpose(2, 1, 0, 3).ravel()) < 1e-14
 
 
 def test_bare_binary_needs_its_grid(plain):
