@@ -4,7 +4,10 @@
 #include <signal.h>
 #include <stdbool.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
+
+extern char **environ;
 
 static int lifespans, lifespan;
 static pid_t mpi_starter;
@@ -37,20 +40,57 @@ static bool WasLaunched(void)
   return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
 }
 
-/* In a process on its own, Open MPI would fork a daemon and probe for networks, which takes longer
-   than most convolutions. These settings prevent that, unless the user has chosen others. */
+/* Open MPI's settings for a process on its own, unless the user has chosen others. Without them it
+   forks a daemon, probes for networks and devices, and shares a scratch folder with any other such
+   process. */
+static void PrepareToRunAlone(void)
+{
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+  setenv("OMPI_MCA_pml", "ob1", 0);
+  setenv("OMPI_MCA_btl", "self", 0);
+  setenv("HWLOC_PLUGINS_PATH", "/dev/null", 0);
+}
+
+/* The names in the environment, each between newlines, for the caller to free. */
+static char *ListEnvironment(void)
+{
+  char *names = NULL;
+  size_t length;
+  FILE *stream = open_memstream(&names, &length);
+  if (!stream) return NULL;
+  for (char **entry = environ; entry && *entry; entry++)
+    (void)fprintf(stream, "\n%.*s\n", (int)strcspn(*entry, "="), *entry);
+  (void)fclose(stream);
+  return names;
+}
+
+/* Backwards, since a removal moves the later entries down. */
+static void RemoveNewVariables(const char old[])
+{
+  size_t count = 0;
+  while (environ && environ[count]) count++;
+  while (count--) {
+    char name[256];
+    const int length = (int)strcspn(environ[count], "=");
+    if (snprintf(name, sizeof(name), "\n%.*s\n", length, environ[count]) >= (int)sizeof(name) ||
+        strstr(old, name))
+      continue;
+    name[length + 1] = 0;
+    unsetenv(name + 1);
+  }
+}
+
+/* A process on its own gets its environment back, since what Open MPI adds to it would stop an
+   mpiexec that the program runs later. */
 static bool StartMPI(void)
 {
-  static const char *const alone[][2] = {
-      {"OMPI_MCA_ess_singleton_isolated", "1"}, {"OMPI_MCA_pml", "ob1"}, {"OMPI_MCA_btl", "self"}};
-  enum { SETTINGS = sizeof(alone) / sizeof(*alone) };
-  bool added[SETTINGS];
   int provided;
-  for (int i = 0; i < SETTINGS; i++)
-    added[i] = !WasLaunched() && !getenv(alone[i][0]) && !setenv(alone[i][0], alone[i][1], 0);
+  char *old = WasLaunched() ? NULL : ListEnvironment();
+  if (old) PrepareToRunAlone();
   const bool started = !MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
-  for (int i = 0; i < SETTINGS; i++)
-    if (added[i]) unsetenv(alone[i][0]);
+  if (old) RemoveNewVariables(old);
+  free(old);
   mpi_starter = getpid();
   return started && !atexit(EndMPI);
 }
