@@ -3,12 +3,18 @@
 #include <stdarg.h>
 #include <string.h>
 
+PetscBool FsHasWarned(const FsWarnings *warnings, const char topic[])
+{
+  for (PetscInt i = 0; i < warnings->count; i++)
+    if (!strcmp(warnings->topic[i], topic)) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
 PetscErrorCode FsWarn(MPI_Comm comm, FsWarnings *warnings, const char topic[], const char format[],
                       ...)
 {
   PetscFunctionBegin;
-  for (PetscInt i = 0; i < warnings->count; i++)
-    if (!strcmp(warnings->topic[i], topic)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (FsHasWarned(warnings, topic)) PetscFunctionReturn(PETSC_SUCCESS);
 
   char text[1024];
   va_list arguments;
@@ -28,5 +34,23 @@ PetscErrorCode FsWarningsClear(FsWarnings *warnings)
   PetscFunctionBegin;
   for (PetscInt i = 0; i < warnings->count; i++) PetscCall(PetscFree(warnings->text[i]));
   warnings->count = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsWarningsForget(FsWarnings *warnings, const char *const topics[])
+{
+  PetscFunctionBegin;
+  PetscInt kept = 0;
+  for (PetscInt i = 0; i < warnings->count; i++) {
+    const char *const *topic = topics;
+    while (*topic && strcmp(*topic, warnings->topic[i]) != 0) topic++;
+    if (*topic) {
+      PetscCall(PetscFree(warnings->text[i]));
+    } else {
+      warnings->topic[kept] = warnings->topic[i];
+      warnings->text[kept++] = warnings->text[i];
+    }
+  }
+  warnings->count = kept;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,7 +4,7 @@
 
 #include "base/compat.h"
 
-enum { FS_MAX_WARNINGS = 16 };
+enum { FS_MAX_WARNINGS = 32 };
 
 typedef struct {
   PetscInt count;
@@ -16,6 +16,10 @@ typedef struct {
    already has a warning on this topic, which is a string literal. */
 PetscErrorCode FsWarn(MPI_Comm comm, FsWarnings *warnings, const char topic[], const char format[],
                       ...) __attribute__((format(printf, 4, 5)));
+PetscBool FsHasWarned(const FsWarnings *warnings, const char topic[]);
 PetscErrorCode FsWarningsClear(FsWarnings *warnings);
+
+/* Removes the warnings on these topics, a list that ends with NULL, so that they can recur. */
+PetscErrorCode FsWarningsForget(FsWarnings *warnings, const char *const topics[]);
 
 #endif
