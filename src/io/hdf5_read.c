@@ -132,7 +132,7 @@ static bool ReadShape(FsReader *reader, Hdf5 *hdf5)
 
   const bool matlab = FsHdf5IsMatlab(hdf5->dataset);
   uint64_t shape[H5S_MAX_RANK];
-  int held_in[H5S_MAX_RANK];
+  int held_in[H5S_MAX_RANK] = {0};
   FsArray array = {.indices = ListIndices(hdf5, matlab, shape, held_in),
                    .shape = shape,
                    .dim = (int)dim,
