@@ -26,6 +26,7 @@ static const char USAGE[] =
     "  -modes_output FILE    their u and v, in turn along the last index\n"
     "Real time\n"
     "  -evolve               advance from -ts_init_time (0) to -ts_max_time, in steps of -ts_dt\n"
+    "  -ts_time_step DT      another name for -ts_dt; by default the step follows the state\n"
     "  -ts_type NAME         splitstep (with -ts_splitstep_order 2 or 4), rk, cn, ...\n"
     "  -csv FILE             observables, every -csv_interval steps (10)\n"
     "  -snapshots FILE       the state, every -snapshot_interval steps (100), numbered by step\n"

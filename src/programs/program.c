@@ -126,6 +126,23 @@ static Task FindTask(int argc, char **argv)
   return TASK_RUN;
 }
 
+/* PETSc 3.25 renamed -ts_dt to -ts_time_step. A command line may use either name on any release. */
+static PetscErrorCode TranslateTimeStep(void)
+{
+  PetscFunctionBegin;
+  static const char *const names[][2] = {{"-ts_dt", "-ts_time_step"},
+                                         {"-nls_ts_dt", "-nls_ts_time_step"}};
+  const int own = PETSC_VERSION_GE(3, 25, 0);
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(names); i++) {
+    FsPath value;
+    PetscCall(FsOptionText(names[i][!own], value));
+    if (!value[0]) continue;
+    PetscCall(PetscOptionsClearValue(NULL, names[i][!own]));
+    PetscCall(PetscOptionsSetValue(NULL, names[i][own], value));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Perform(const FsProgram *program, Task task, int argc, char **argv)
 {
   PetscFunctionBegin;
@@ -145,6 +162,7 @@ static PetscErrorCode Perform(const FsProgram *program, Task task, int argc, cha
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, "\nThe library's options\n%s", listing));
   } else {
     PetscCall(FsCheckCommandLine(argc, argv, program));
+    PetscCall(TranslateTimeStep());
     PetscCall(program->run());
     PetscCall(FsWarnUnusedOptions());
   }
