@@ -8,7 +8,7 @@ static void Symbol(PETSC_UNUSED const FsKernel *kernel, size_t count, const Pets
   for (size_t i = 0; i < count; i++) symbol[i] = -1 / (k2[i] * k2[i]);
 }
 
-/* The paper's formula for this W is misprinted. */
+/* Liu, Tang and Zhang, "Fast convolution solvers using moment-matching", misprint this W. */
 static void Closed2D(PetscReal sigma, PetscReal r, PetscReal F[])
 {
   const PetscReal s2 = sigma * sigma, z = r * r / (2 * s2), logarithm = FsSmoothLogarithm(sigma, r);
@@ -32,20 +32,21 @@ static PetscReal Truncated(const FsKernel *kernel, PetscReal radius, PetscReal k
          k4;
 }
 
-PetscErrorCode FsKernelCreate_Biharmonic(MPI_Comm comm, FsKernel *kernel)
+static PetscErrorCode Create(FsKernel *kernel)
 {
   PetscFunctionBegin;
   PetscCheck(
-      kernel->dim > 1, comm, PETSC_ERR_ARG_INCOMP,
+      kernel->dim > 1, kernel->comm, PETSC_ERR_ARG_INCOMP,
       "The biharmonic kernel needs a 2D or 3D grid, not 1D; on a line, use poisson or yukawa");
   const PetscBool plane = (PetscBool)(kernel->dim == 2);
+  FsKernelUseHeat(kernel, (FsHeatWeight){.scale = -1, .rise = 2});
+  kernel->closed = (FsClosedForms){.count = plane ? 2 : 1, .evaluate = plane ? Closed2D : Closed3D};
   kernel->symbol = Symbol;
   kernel->truncated = Truncated;
   kernel->exact_order = 2;
   kernel->least_order = plane ? 2 : 1;
-  FsKernelUseHeat(kernel, (FsHeatWeight){.scale = -1,
-                                         .power = 1,
-                                         .closed_count = plane ? 2 : 1,
-                                         .closed = plane ? Closed2D : Closed3D});
+  kernel->least_free_axes = 2;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+const FsKernelType FsKernel_Biharmonic = {.name = FREESPACE_KERNEL_BIHARMONIC, .create = Create};

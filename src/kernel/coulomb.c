@@ -13,18 +13,22 @@ static PetscReal Truncated(PETSC_UNUSED const FsKernel *kernel, PetscReal radius
   return FsIntegralOfJ0(k * radius) / k;
 }
 
-PetscErrorCode FsKernelCreate_Coulomb(MPI_Comm comm, FsKernel *kernel)
+static PetscErrorCode Create(FsKernel *kernel)
 {
   PetscFunctionBegin;
-  PetscCheck(kernel->dim > 1, comm, PETSC_ERR_ARG_INCOMP,
-             "The coulomb kernel needs a 2D or 3D grid, not 1D, where 1/r cannot be integrated; on "
-             "a line, use poisson or yukawa");
+  PetscCheck(kernel->dim > 1, kernel->comm, PETSC_ERR_ARG_INCOMP,
+             "The coulomb kernel needs a 2D or 3D grid, not 1D, where 1/r cannot be integrated; "
+             "for a wire, use poisson with -mat_freespace_confinement");
   if (kernel->dim == 3) {
-    PetscCall(FsKernelCreate_Poisson(comm, kernel));
+    PetscCall(FsKernelCreate_Poisson(kernel));
   } else {
+    FsKernelUseHeat(kernel, (FsHeatWeight){.scale = 1 / sqrt(PETSC_PI), .rise = 0.5});
     kernel->symbol = Symbol;
     kernel->truncated = Truncated;
-    FsKernelUseHeat(kernel, (FsHeatWeight){.scale = 1 / sqrt(PETSC_PI), .power = -0.5});
+    kernel->least_free_axes = 2;
+    kernel->coulomb_factor = 2 * PETSC_PI;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+const FsKernelType FsKernel_Coulomb = {.name = FREESPACE_KERNEL_COULOMB, .create = Create};

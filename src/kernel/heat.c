@@ -2,11 +2,11 @@
 
      F_n = ∫ w(t) (−σ²/v)ⁿ G_v dt,   (−σ²Δ/2)ʲ W / j! = ∫ w(t) (σ²/v)ʲ L_j^(d/2−1)(z) G_v dt,
 
-   where L is a Laguerre polynomial. Neither cancels near r = 0. The trapezoid rule in ln t is exact
-   to round-off, and once the integrand is a pure power of t its tails are geometric series. */
+   where L is a Laguerre polynomial. Neither cancels near r = 0. The trapezoid rule in ln s is exact
+   to round-off, and once the integrand is a pure power of s its tails are geometric series. */
 #include "kernel/heat.h"
 
-static const PetscReal STEP = 0.125, DECADES = 38; /* both in ln t */
+static const PetscReal STEP = 0.125, DECADES = 38; /* both in ln s */
 
 typedef enum { DERIVATIVES, LAGUERRE_TERMS } Family;
 
@@ -35,18 +35,17 @@ static void Integrate(const FsKernel *kernel, Family family, PetscReal sigma, Pe
 {
   if (first >= count) return;
   const FsHeatWeight *w = &kernel->heat;
-  const PetscBool screened = (PetscBool)(w->screening > 0);
+  const PetscBool screened = (PetscBool)(w->screening >= FS_LEAST_SCREENING);
+  const PetscReal widest = PetscMax(sqrt(sigma * sigma + 2 * w->delay), r);
   const PetscReal cutoff = screened ? PetscMax(4 - 2 * log(w->screening), -600) : INFINITY;
   const PetscReal low = PetscMin(2 * log(sigma), cutoff - 4) - DECADES;
-  const PetscReal high = screened ? cutoff : 2 * log(PetscMax(sigma, r)) + DECADES;
+  const PetscReal high = screened ? cutoff : 2 * log(widest) + DECADES;
   const PetscInt lowest = (PetscInt)floor(low / STEP), highest = (PetscInt)ceil(high / STEP);
 
   long double sum[FS_MAX_DERIVATIVES] = {0};
   for (PetscInt step = lowest; step <= highest; step++) {
-    const PetscReal t = exp(step * STEP),
-                    damping = screened ? exp(-PetscSqr(w->screening * sqrt(t))) : 1;
-    PetscReal weight = STEP * w->scale * (w->rise == 1 ? t : pow(t, w->rise)) * damping,
-              f[FS_MAX_DERIVATIVES];
+    const PetscReal s = exp(step * STEP), t = FsHeatTime(w, s);
+    PetscReal weight = STEP * FsHeatDensity(w, s), f[FS_MAX_DERIVATIVES];
     if (step == lowest) weight /= -expm1(-STEP * w->rise);
     Integrands(kernel, family, sigma, r, t, count, f);
     for (PetscInt n = first; n < count; n++) {
@@ -64,13 +63,14 @@ static PetscErrorCode Derivatives(const FsKernel *kernel, PetscReal sigma, Petsc
                                   PetscInt count, PetscReal F[])
 {
   PetscFunctionBegin;
-  const FsHeatWeight *w = &kernel->heat;
+  const FsClosedForms *forms = &kernel->closed;
+  const PetscReal width = sqrt(sigma * sigma + 2 * kernel->heat.delay);
   PetscCheck(count <= FS_MAX_DERIVATIVES, PETSC_COMM_SELF, PETSC_ERR_PLIB, "Too many derivatives");
   PetscReal closed[2] = {0, 0};
-  if (w->closed_count) w->closed(sigma, r, closed);
-  closed[0] += w->constant;
-  for (PetscInt n = 0; n < PetscMin(count, w->closed_count); n++) F[n] = closed[n];
-  Integrate(kernel, DERIVATIVES, sigma, r, w->closed_count, count, F);
+  if (forms->count) forms->evaluate(width, r, closed);
+  closed[0] += forms->constant;
+  for (PetscInt n = 0; n < PetscMin(count, forms->count); n++) F[n] = closed[n];
+  Integrate(kernel, DERIVATIVES, sigma, r, forms->count, count, F);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -79,7 +79,7 @@ static PetscErrorCode Smooth(const FsKernel *kernel, PetscReal sigma, PetscInt t
 {
   PetscFunctionBegin;
   PetscCheck(terms <= FS_MAX_DERIVATIVES, PETSC_COMM_SELF, PETSC_ERR_PLIB, "Too many terms");
-  const PetscInt closed = kernel->anchored ? 0 : PetscMin(kernel->heat.closed_count, terms);
+  const PetscInt closed = kernel->anchored ? 0 : PetscMin(kernel->closed.count, terms);
   PetscReal term[FS_MAX_DERIVATIVES] = {0}, F[3] = {0, 0, 0};
   if (closed) PetscCall(Derivatives(kernel, sigma, r, closed == 1 ? 1 : 3, F));
   term[0] = F[0];
@@ -92,12 +92,15 @@ static PetscErrorCode Smooth(const FsKernel *kernel, PetscReal sigma, PetscInt t
 
 void FsKernelUseHeat(FsKernel *kernel, FsHeatWeight weight)
 {
-  if (weight.rise == 0) {
-    weight.rise = weight.power + 1;
-    weight.fall = 0.5 * kernel->dim - weight.rise;
-  }
+  const PetscBool windowed = FsHeatIsWindowed(&weight);
+  if (weight.fall == 0) weight.fall = 0.5 * kernel->dim - weight.rise;
   kernel->heat = weight;
-  kernel->pole_order = weight.rise == floor(weight.rise) ? (PetscInt)weight.rise : 0;
   kernel->derivatives = Derivatives;
   kernel->smooth = Smooth;
+  kernel->pole_order = !windowed && weight.rise == floor(weight.rise) ? (PetscInt)weight.rise : 0;
+  kernel->degree = windowed || weight.screening > 0 ? NAN : -2 * weight.rise;
+  /* Û has the weight's sign, and is largest in size as k → 0. */
+  const PetscReal limit =
+      weight.scale * tgamma(weight.rise) * pow(weight.screening, -2 * weight.rise);
+  kernel->bounds = (FsBounds){PetscMin(limit, 0), PetscMax(limit, 0)};
 }

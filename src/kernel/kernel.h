@@ -1,46 +1,59 @@
-/* Radial kernels: the symbol Û, and the potentials of Gaussians. */
+/* Kernels. Each has one file, which describes it in an FsKernelType and owns its parameters. */
 #ifndef FREESPACE_KERNEL_KERNEL_H
 #define FREESPACE_KERNEL_KERNEL_H
 
 #include "base/warnings.h"
+#include "kernel/parameter.h"
 #include "kernel/table.h"
+#include "kernel/weight.h"
 
-#include <freespace.h>
-
-/* What a user sets. The directions are unit vectors. */
+/* The space that a kernel acts in. */
 typedef struct {
-  FreeSpaceKernel name;
-  PetscReal screening, exponent;
-  PetscReal dipole[3], dipole2[3];
-  FreeSpaceRadialFn *symbol, *profile;
-  void *context;
-} FsKernelSettings;
+  PetscInt dim, periodic_axes;
+  FreeSpaceBasis basis;
+  PetscReal confinement[2]; /* the lengths on the 3 − dim axes that the grid lacks, or zeros */
+} FsKernelSpace;
 
-typedef struct FsKernel FsKernel;
+#define FS_NOTHING_TO_CONFINE                                                                      \
+  "The confinement is for the axes that a 1D or 2D grid lacks, but this grid is 3D; leave out "    \
+  "-mat_freespace_confinement"
 
-/* Û = ∫ w(t) exp(−tk²) dt over t > 0, with w = scale t^power exp(−screening² t). Where the same
-   integral for F_n diverges, which is for n < closed_count, `closed` gives F_n instead, and
-   `constant` is added to its F_0. */
-typedef struct {
-  PetscReal scale, power, screening, constant;
-  PetscReal rise, fall; /* power + 1 and d/2 − rise; given instead, if rounding would lose them */
-  PetscInt closed_count;
-  void (*closed)(PetscReal sigma, PetscReal r, PetscReal F[]);
-} FsHeatWeight;
-
-/* What a method will ask of a kernel. */
+/* What a method will ask of a kernel. Distances are taken along the free axes. */
 typedef struct {
   PetscReal sigma, longest;  /* the Gaussian's width, and the largest distance */
   PetscBool potentials;      /* `derivatives` or `smooth` will be called */
   PetscReal lowest, highest; /* wavenumbers; zero for the first if only U up to `longest` counts */
+  PetscReal period;          /* the longest of the periodic axes, or 0 */
 } FsKernelScales;
 
-/* Below, G is the normalised Gaussian of width σ, W = U ∗ G and F_n = (σ² r⁻¹ d/dr)ⁿ W. */
+/* Bounds on a symbol for k ≠ 0, which are infinite where none is known. */
+typedef struct {
+  PetscReal least, greatest;
+} FsBounds;
+
+/* The symbol constant + Û ((a·k)(b·k) + isotropic k²), made from a radial one. */
+typedef struct {
+  PetscReal constant, isotropic, a[3], b[3];
+} FsQuadraticForm;
+
+/* Where the heat integral for F_n diverges, which is for n < count, `evaluate` gives F_n instead.
+   `constant` is added to its F_0. */
+typedef struct {
+  PetscInt count;
+  void (*evaluate)(PetscReal sigma, PetscReal r, PetscReal F[]);
+  PetscReal constant;
+} FsClosedForms;
+
+typedef struct FsKernel FsKernel;
+
+/* A kernel in one space. Below, G is the normalised Gaussian of width σ, W = U ∗ G is its potential
+   and F_n = (σ² r⁻¹ d/dr)ⁿ W. */
 struct FsKernel {
   MPI_Comm comm;
   FsWarnings *warnings; /* set by FsKernelPrepare() */
   FsKernelSettings settings;
-  PetscInt dim;
+  FsKernelSpace space;
+  PetscInt dim; /* the grid's; but 3 while a confined kernel is being created */
 
   /* Û at `count` values of k² > 0; the two arrays may be the same. */
   void (*symbol)(const FsKernel *kernel, size_t count, const PetscReal k2[], PetscReal symbol[]);
@@ -57,12 +70,18 @@ struct FsKernel {
   /* The symbol of U cut off at `radius`, at one k > 0; NULL if that has no closed form. */
   PetscReal (*truncated)(const FsKernel *kernel, PetscReal radius, PetscReal k);
 
-  /* Only for kernels known by their values; both are collective. The second measures the distance
-     past which U − smooth is below round-off. */
+  /* Only for kernels known by their values; the first two are collective. The second measures the
+     distance past which U − smooth is below round-off. With periodic axes, `smooth` and `reach` are
+     those of the mean over them, and if no axis is free, `prepare` sets `mean` to Û(0) or zero. */
   PetscErrorCode (*prepare)(FsKernel *kernel, const FsKernelScales *scales);
   PetscErrorCode (*reach)(const FsKernel *kernel, PetscInt terms, PetscReal *reach);
   PetscErrorCode (*destroy)(FsKernel *kernel);
   void *data;
+  PetscReal mean;
+
+  /* Only for mixtures of heat kernels, which all other kernels are; see FsKernelUseHeat(). */
+  FsHeatWeight heat;
+  FsClosedForms closed;
 
   /* `smooth` leaves out the constant W(0), which can be so large that it would swamp the rest. */
   PetscBool anchored;
@@ -70,43 +89,82 @@ struct FsKernel {
   /* Û is a power of k² whose singularity matching to this order removes; −1 if no order does. */
   PetscInt exact_order;
 
-  /* U grows as this power of r, so no lower order leaves a potential that decays; −1 if U decays.
-   */
+  /* U grows as this power of r, so no lower order leaves a potential that decays. It is −1 if U
+     decays. */
   PetscInt least_order;
 
   /* Û is a multiple of (k² + heat.screening²) to minus this power; 0 if it is not. */
   PetscInt pole_order;
 
+  /* With fewer free axes than this, but at least one, Û defines no kernel on them. */
+  PetscInt least_free_axes;
+
   /* The distance past which U is below round-off; infinite for long-ranged kernels. */
   PetscReal range;
 
-  /* The operator is −(m·n) − 3 ∂_n ∂_m (U ∗), and everything above describes Poisson's U. */
+  /* If `dipolar`, the kernel's symbol is `form`, and everything above describes the Û in it. */
   PetscBool dipolar;
+  FsQuadraticForm form;
 
-  /* Only for kernels that heat.h serves. */
-  FsHeatWeight heat;
+  /* Of the whole kernel, for the public getters of the same names. */
+  FsBounds bounds;
+  PetscReal degree; /* NaN unless the symbol is homogeneous */
+  PetscReal coulomb_factor;
+  PetscBool extruded;
 };
 
-/* Fills in a kernel whose settings and dimension are set, or refuses them. One for each kernel. */
-typedef PetscErrorCode FsKernelCreateFn(MPI_Comm comm, FsKernel *kernel);
-FsKernelCreateFn FsKernelCreate_Poisson, FsKernelCreate_Coulomb, FsKernelCreate_Dipolar,
-    FsKernelCreate_Yukawa, FsKernelCreate_Biharmonic, FsKernelCreate_Riesz, FsKernelCreate_User;
+enum { FS_MAX_KERNEL_PARAMETERS = 4 };
 
-FsKernelSettings FsKernelDefaults(void);
+typedef struct {
+  FreeSpaceKernel name;
+  const FsParameter *parameters[FS_MAX_KERNEL_PARAMETERS + 1]; /* and then NULL */
+  PetscBool confinable;
+  /* Fills in a kernel whose settings and space are set, or refuses them. It allocates nothing. */
+  PetscErrorCode (*create)(FsKernel *kernel);
+  /* Shows the parameters. If it is NULL, their numbers are listed. */
+  PetscErrorCode (*view)(const FsKernelSettings *settings, PetscViewer viewer);
+} FsKernelType;
 
-/* Gives the registry's own copy of a name, or refuses it with the list of known ones. */
+/* What several kernels share: Poisson's kernel, and the parameter λ. */
+PetscErrorCode FsKernelCreate_Poisson(FsKernel *kernel);
+extern const FsParameter FsParameter_Screening;
+
+/* The first number of a parameter's value. */
+static inline PetscReal FsKernelReal(const FsKernel *kernel, const FsParameter *parameter)
+{
+  return FsParameterValue(&kernel->settings, parameter)->reals[0];
+}
+
+static inline PetscInt FsKernelFreeAxes(const FsKernel *kernel)
+{
+  return kernel->space.dim - kernel->space.periodic_axes;
+}
+
+/* Give the type or the registry's own copy of a name, or refuse it with the list of known ones. */
+PetscErrorCode FsKernelFindType(MPI_Comm comm, const char name[], const FsKernelType **type);
 PetscErrorCode FsKernelFind(MPI_Comm comm, const char name[], FreeSpaceKernel *found);
 
-PetscErrorCode FsKernelCreate(MPI_Comm comm, const FsKernelSettings *settings, PetscInt dim,
-                              FsKernel *kernel);
+/* Gives the registered kernels, for PetscOptionsFList(). */
+PetscErrorCode FsKernelGetList(PetscFunctionList *list);
+
+/* The parameters of all kernels, each once, and then NULL. */
+void FsKernelParameters(const FsParameter *parameters[FS_MAX_PARAMETERS + 1]);
+
+PetscBool FsKernelTakes(const FsKernelType *type, const FsParameter *parameter);
+
+/* Puts in `text` the names of the kernels that take a parameter, or confinement if it is NULL. */
+PetscErrorCode FsKernelsThatTake(const FsParameter *parameter, char text[], size_t room);
+
+/* Refuses a kernel that does not exist in this space. Only a prepared one needs to be destroyed. */
+PetscErrorCode FsKernelCreate(MPI_Comm comm, const FsKernelSettings *settings,
+                              const FsKernelSpace *space, FsKernel *kernel);
 PetscErrorCode FsKernelDestroy(FsKernel *kernel);
 
 /* Collective. A method calls it once, before any of the kernel's functions. */
 PetscErrorCode FsKernelPrepare(FsKernel *kernel, const FsKernelScales *scales,
                                FsWarnings *warnings);
 
-/* Collective. FsTableCreate() for potentials of Gaussians, with as many panels as the kernel needs.
- */
+/* Collective. FsTableCreate() for potentials of Gaussians, with enough panels for the kernel. */
 PetscErrorCode FsKernelTabulate(const FsKernel *kernel, PetscReal sigma, PetscReal longest,
                                 PetscInt functions, FsTableSampleFn *sample, const void *context,
                                 FsTable *table);

@@ -3,7 +3,6 @@
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_math.h>
 #include <gsl/gsl_sf_bessel.h>
-#include <gsl/gsl_sf_erf.h>
 #include <gsl/gsl_sf_expint.h>
 
 /* The handler is global, and the user's own calls to GSL keep theirs. */
@@ -18,7 +17,15 @@ static PetscReal CallQuietly(double (*function)(double), PetscReal x)
 PetscReal FsErfOverX(PetscReal x)
 {
   if (x < 1e-8) return 2 / M_SQRTPI;
-  return (x > 6.5 ? 1 : CallQuietly(gsl_sf_erf, x)) / x;
+  return erf(x) / x;
+}
+
+PetscReal FsScaledErfc(PetscReal x)
+{
+  if (x < 8) return exp(x * x) * erfc(x);
+  PetscReal fraction = x; /* Laplace's continued fraction */
+  for (int n = 16; n > 0; n--) fraction = x + 0.5 * n / fraction;
+  return 1 / (M_SQRTPI * fraction);
 }
 
 PetscReal FsSmoothLogarithm(PetscReal sigma, PetscReal r)
@@ -65,7 +72,8 @@ PetscReal FsMatched(PetscInt terms, PetscReal z)
   return sum;
 }
 
-/* The regularised incomplete gamma function P(terms, z), from whichever series is short. */
+/* The regularised incomplete gamma function P(terms, z), from whichever series is short. GSL's
+   handler cannot be switched off for every mode of a spectrum, and its function would call it. */
 PetscReal FsUnmatched(PetscInt terms, PetscReal z)
 {
   if (terms == 1) return -expm1(-z);

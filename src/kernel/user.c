@@ -1,311 +1,72 @@
-/* A user's radial kernel. Its callbacks are sampled into pieces at set-up, and everything else
-   comes from the symbol by quadrature. A missing symbol is the transform of the profile, tapered to
-   zero beyond the distances that matter. So is the one for potentials of Gaussians if the user's
-   own is too singular to be integrated, as that of a growing kernel is. */
-#include "kernel/hankel.h"
-#include "kernel/kernel.h"
+/* A user's radial kernel, given by callbacks. */
+#include "kernel/sampled.h"
 
-/* The quadrature points that one stage of set-up may take. */
-static const double BUDGET = 3e8;
-#define TOO_COSTLY                                                                                 \
-  "The quadrature of the user's kernel is too costly: "                                            \
-  "it has sharp features or oscillations too many spacings from the origin"
+enum { SYMBOL, PROFILE }; /* among the callbacks */
 
-typedef struct {
-  FsKernelScales scales;
-  FsPieces exact;   /* Û on the lattice, unless `tapered` serves there too */
-  FsPieces tapered; /* Û for potentials of Gaussians, unless `exact` serves for those too */
-  double budget;
-} User;
-
-static const FsPieces *LatticeSymbol(const User *user)
-{
-  return user->exact.count ? &user->exact : &user->tapered;
-}
-
-static void Symbol(const FsKernel *kernel, size_t count, const PetscReal k2[], PetscReal symbol[])
-{
-  FsPiecesEvaluate(LatticeSymbol(kernel->data), count, k2, symbol);
-}
-
-static PetscErrorCode Invert(const FsKernel *kernel, FsFilter filter, PetscReal r, PetscInt count,
-                             PetscReal values[], PetscReal *noise)
+static PetscErrorCode AcceptCallbacks(MPI_Comm comm, FsValue *value)
 {
   PetscFunctionBegin;
-  User *user = kernel->data;
-  const FsPieces *symbol = LatticeSymbol(user);
-  if (filter.kind == FS_FILTER_MATCHED && user->tapered.count) symbol = &user->tapered;
-  PetscCheck(FsHankel(symbol, filter, r, count, values, noise, &user->budget), PETSC_COMM_SELF,
-             PETSC_ERR_NOT_CONVERGED, TOO_COSTLY);
-  const PetscReal scale = PetscPowRealInt(0.5 / PETSC_PI, kernel->dim);
-  for (PetscInt n = 0; n < count; n++) values[n] *= scale;
-  *noise *= scale;
+  PetscCheck(value->callbacks[SYMBOL] || value->callbacks[PROFILE], comm, PETSC_ERR_ARG_NULL,
+             "A user's kernel needs a symbol, a profile or both, but both are NULL");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Derivatives(const FsKernel *kernel, PetscReal sigma, PetscReal r,
-                                  PetscInt count, PetscReal F[])
-{
-  PetscReal noise;
-  return Invert(kernel, (FsFilter){FS_FILTER_MATCHED, 1, sigma}, r, count, F, &noise);
-}
+static const FsParameter CALLBACKS = {
+    .name = "callbacks", .setter = "MatFreeSpaceSetUserKernel", .accept = AcceptCallbacks};
 
-static PetscErrorCode Smooth(const FsKernel *kernel, PetscReal sigma, PetscInt terms, PetscReal r,
-                             PetscReal *value)
-{
-  PetscReal noise;
-  return Invert(kernel, (FsFilter){FS_FILTER_MATCHED, terms, sigma}, r, 1, value, &noise);
-}
-
-/* Every rank walks inwards from far outside the box, and finds the same. */
-static PetscErrorCode Reach(const FsKernel *kernel, PetscInt terms, PetscReal *reach)
+PetscErrorCode MatFreeSpaceSetUserKernel(Mat A, FreeSpaceRadialFn *symbol,
+                                         FreeSpaceRadialFn *profile, void *context)
 {
   PetscFunctionBegin;
-  const FsKernelScales *scales = &((const User *)kernel->data)->scales;
-  const PetscReal sigma = scales->sigma, affordable = 4 * scales->longest + 64 * sigma;
-  const FsFilter residual = {FS_FILTER_RESIDUAL, terms, sigma};
-  PetscReal size = 0, value = 0, noise = 0, left = 0;
-  /* Without matching, the residual's own size says nothing of a kernel that grows. */
-  PetscCall(Invert(kernel, (FsFilter){FS_FILTER_RESIDUAL, 1, sigma}, 0, 1, &size, &noise));
-  size = fabs(size);
-  for (int end = 0; terms && end < 2; end++) {
-    PetscCall(Smooth(kernel, sigma, terms, end * scales->longest, &value));
-    size = PetscMax(size, fabs(value));
-  }
-  *reach = 0;
-  PetscReal r = 4 * affordable;
-  while (r > 0 && *reach == 0) {
-    const PetscReal step = PetscMax(sigma, r / (r > affordable ? 16 : 64));
-    PetscCall(Invert(kernel, residual, r, 1, &value, &noise));
-    if (!(fabs(value) <= 1e-15 * size + 4 * noise)) {
-      if (r > affordable) left = PetscMax(left, fabs(value) / size);
-      else *reach = r + step;
-    }
-    r -= step;
-  }
-  if (left > 0) *reach = affordable;
-  *reach = PetscMax(*reach, 4 * sigma);
-  if (left > 1e-12)
-    PetscCall(FsWarn(kernel->comm, kernel->warnings, "kernel reach",
-                     "What matching leaves of the user's kernel is still %.0e of its size far "
-                     "outside the box, which limits the accuracy; leave the order to the method, "
-                     "and if the symbol is not smooth for k > 0, give the profile alone",
-                     left));
+  const FsValue value = {.callbacks = {[SYMBOL] = symbol, [PROFILE] = profile}, .context = context};
+  PetscCall(FsParameterSet(A, &CALLBACKS, &value));
+  PetscCall(FsParameterChooseKernel(A, FREESPACE_KERNEL_USER));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* One of the callbacks, tapered to zero from `flat` to three times that. */
-typedef struct {
-  const char *name;
-  FreeSpaceRadialFn *function;
-  void *context;
-  PetscReal flat;
-} Callback;
-
-static PetscBool SampleCallback(void *context, PetscReal s, PetscReal *value, PetscReal *noise,
-                                char reason[FS_REASON_LENGTH])
-{
-  const Callback *c = context;
-  *value = NAN;
-  *noise = 0;
-  const PetscErrorCode status = c->function(s, value, c->context);
-  if (status)
-    snprintf(reason, FS_REASON_LENGTH, "The %s returned error %d at %g", c->name, (int)status, s);
-  else if (!isfinite(*value))
-    snprintf(reason, FS_REASON_LENGTH,
-             "The %s is %g at %g; it must be finite for every positive argument", c->name, *value,
-             s);
-  else if (s > c->flat) *value *= FsTaper((s - c->flat) / (2 * c->flat));
-  return (PetscBool) !*reason;
-}
-
-static PetscErrorCode SampleProfile(const FsKernel *kernel, PetscReal flat, FsPieces *profile,
-                                    char reason[FS_REASON_LENGTH])
-{
-  const User *user = kernel->data;
-  Callback c = {"user's profile", kernel->settings.profile, kernel->settings.context, flat};
-  const FsPiecesSource source = {c.name,   SampleCallback,           &c,         kernel->dim,
-                                 3 * flat, 1 / user->scales.highest, PETSC_FALSE};
-  return FsPiecesCreate(&source, profile, reason);
-}
-
-typedef struct {
-  FsPieces profile;
-  double budget;
-} Transform;
-
-static PetscBool SampleTransform(void *context, PetscReal k, PetscReal *value, PetscReal *noise,
-                                 char reason[FS_REASON_LENGTH])
-{
-  Transform *t = context;
-  if (FsHankel(&t->profile, (FsFilter){0}, k, 1, value, noise, &t->budget)) return PETSC_TRUE;
-  snprintf(reason, FS_REASON_LENGTH, TOO_COSTLY);
-  return PETSC_FALSE;
-}
-
-/* The symbol up to `top` of the kernel that is U up to the distance `flat`. It is Û itself for
-   k flat > FS_TAPER_PHASE/2. */
-static PetscErrorCode TransformProfile(const FsKernel *kernel, PetscReal flat, PetscReal top,
-                                       FsPieces *symbol, char reason[FS_REASON_LENGTH])
+PetscErrorCode MatFreeSpaceGetUserKernel(Mat A, FreeSpaceRadialFn **symbol,
+                                         FreeSpaceRadialFn **profile, void **context)
 {
   PetscFunctionBegin;
-  Transform t = {.budget = BUDGET};
-  PetscCall(SampleProfile(kernel, flat, &t.profile, reason));
-  if (!*reason && t.profile.power >= 0)
-    snprintf(reason, FS_REASON_LENGTH,
-             "The user's profile cannot be integrated at the origin: in %dD it must grow more "
-             "slowly than r^-%d there",
-             (int)kernel->dim, (int)kernel->dim);
-  const FsPiecesSource source = {"transform of the user's profile",
-                                 SampleTransform,
-                                 &t,
-                                 kernel->dim,
-                                 top,
-                                 1 / flat,
-                                 PETSC_TRUE};
-  PetscCall(FsPiecesCreate(&source, symbol, reason));
-  symbol->error = PetscMax(symbol->error, t.profile.error);
-  PetscCall(FsPiecesDestroy(&t.profile));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The ratio of the user's symbol to the profile's transform, or 1 if they agree at some wavenumber
-   or nothing can be said. A wrong convention shows at all of them. */
-static PetscErrorCode Compare(const FsKernel *kernel, PetscReal *ratio,
-                              char reason[FS_REASON_LENGTH])
-{
-  PetscFunctionBegin;
-  User *user = kernel->data;
-  const PetscReal flat = FS_TAPER_PHASE / 8.0 * user->scales.longest;
-  FsPieces profile;
-  PetscCall(SampleProfile(kernel, flat, &profile, reason));
-  for (int octave = 0; octave < 8 && !*reason && profile.power < 0; octave++) {
-    const PetscReal k = ldexp(0.5 * FS_TAPER_PHASE / flat, octave), k2 = k * k;
-    PetscReal given, found, noise;
-    if (k > user->scales.highest) break;
-    if (!FsHankel(&profile, (FsFilter){0}, k, 1, &found, &noise, &user->budget)) break;
-    FsPiecesEvaluate(&user->exact, 1, &k2, &given);
-    if (fabs(found) <= 1e7 * noise) continue;
-    const PetscBool agree = (PetscBool)(fabs(given - found) <= 1e-5 * fabs(found));
-    if (agree || *ratio == 1) *ratio = agree ? 1 : given / found;
-    if (agree) break;
-  }
-  PetscCall(FsPiecesDestroy(&profile));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SampleSymbols(const FsKernel *kernel, char reason[FS_REASON_LENGTH])
-{
-  PetscFunctionBegin;
-  User *user = kernel->data;
-  const FsKernelSettings *given = &kernel->settings;
-  const FsKernelScales *scales = &user->scales;
-  const PetscBool lattice = (PetscBool)(scales->lowest > 0);
-  const PetscReal flat = scales->longest + FS_MATCHED_EXTENT * scales->sigma;
-  const PetscReal filtered = (lattice ? FS_MATCHED_EXTENT : FS_RESIDUAL_EXTENT) / scales->sigma;
-  const PetscReal top = 1.001 * PetscMax(scales->highest, filtered);
-  if (given->symbol) {
-    Callback c = {"user's symbol", given->symbol, given->context, INFINITY};
-    const FsPiecesSource source = {c.name, SampleCallback,      &c,         kernel->dim,
-                                   top,    1 / scales->longest, PETSC_FALSE};
-    PetscCall(FsPiecesCreate(&source, &user->exact, reason));
-    if (*reason || user->exact.power < 0 || !scales->potentials) PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  if (!given->profile) {
-    snprintf(reason, FS_REASON_LENGTH,
-             "The user's symbol cannot be integrated at k = 0, so it fixes the kernel only up to a "
-             "polynomial; give the profile too");
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  if (!given->symbol && lattice)
-    PetscCall(TransformProfile(kernel, PetscMax(flat, 0.5 * FS_TAPER_PHASE / scales->lowest),
-                               scales->highest, &user->exact, reason));
-  if (scales->potentials || !user->exact.count)
-    PetscCall(
-        TransformProfile(kernel, flat, user->exact.count ? filtered : top, &user->tapered, reason));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A callback may fail on some ranks alone. All stop, with the reason of the first of them. */
-static PetscErrorCode FailTogether(MPI_Comm comm, char reason[FS_REASON_LENGTH])
-{
-  PetscFunctionBegin;
-  PetscMPIInt rank, size;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  PetscCallMPI(MPI_Comm_size(comm, &size));
-  int first = *reason ? rank : size;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm));
-  if (first == size) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCallMPI(MPI_Bcast(reason, FS_REASON_LENGTH, MPI_CHAR, first, comm));
-  SETERRQ(comm, PETSC_ERR_USER_INPUT, "%s", reason);
-}
-
-/* Ranks with different kernels would choose different lattices, and then wait for ever. */
-static PetscErrorCode CheckSameOnAllRanks(const FsKernel *kernel)
-{
-  PetscFunctionBegin;
-  const FsPieces *symbol = LatticeSymbol(kernel->data);
-  const PetscReal size = symbol->count ? symbol->piece[symbol->count - 1].size : 0;
-  PetscReal ends[2] = {size, -size};
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, ends, 2, MPIU_REAL, MPI_MAX, kernel->comm));
-  PetscCheck(ends[0] + ends[1] <= 1e-6 * ends[0], kernel->comm, PETSC_ERR_USER_INPUT,
-             "The user's kernel overflows, or is not the same on every rank");
+  FsValue value = {0};
+  PetscCall(FsParameterGet(A, &CALLBACKS, &value));
+  if (symbol) *symbol = value.callbacks[SYMBOL];
+  if (profile) *profile = value.callbacks[PROFILE];
+  if (context) *context = value.context;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Prepare(FsKernel *kernel, const FsKernelScales *scales)
 {
-  PetscFunctionBegin;
-  User *user = kernel->data;
-  char reason[FS_REASON_LENGTH] = "";
-  PetscReal ratio = 1;
-  *user = (User){.scales = *scales, .budget = BUDGET};
-  PetscCall(SampleSymbols(kernel, reason));
-  if (kernel->settings.symbol && kernel->settings.profile)
-    PetscCall(Compare(kernel, &ratio, reason));
-  PetscCall(FailTogether(kernel->comm, reason));
-  PetscCall(CheckSameOnAllRanks(kernel));
-  user->budget = BUDGET;
-  if (user->exact.power >= 0 && user->exact.count)
-    kernel->least_order = (PetscInt)(user->exact.power + 1e-6);
-  const PetscReal error = PetscMax(user->exact.error, user->tapered.error);
-  if (error > 1e-11)
-    PetscCall(FsWarn(kernel->comm, kernel->warnings, "kernel accuracy",
-                     "The quadrature of the user's kernel reached only %.0e, which limits the "
-                     "accuracy; its values are noisy, or its singularity is not a power",
-                     error));
-  if (ratio != 1)
-    PetscCall(FsWarn(kernel->comm, kernel->warnings, "kernel pair",
-                     "The user's symbol is %.6g times the transform of the profile; the symbol "
-                     "must be the integral of U(x) exp(-ik.x) over the %dD space",
-                     ratio, (int)kernel->dim));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  const FsValue *value = FsParameterValue(&kernel->settings, &CALLBACKS);
+  const FsRadialCallbacks callbacks = {value->callbacks[SYMBOL], value->callbacks[PROFILE],
+                                       value->context};
+  return FsKernelUseSamples(kernel, &callbacks, scales);
 }
 
-static PetscErrorCode Destroy(FsKernel *kernel)
+static PetscErrorCode Create(FsKernel *kernel)
 {
   PetscFunctionBegin;
-  User *user = kernel->data;
-  PetscCall(FsPiecesDestroy(&user->exact));
-  PetscCall(FsPiecesDestroy(&user->tapered));
-  PetscCall(PetscFree(kernel->data));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FsKernelCreate_User(MPI_Comm comm, FsKernel *kernel)
-{
-  PetscFunctionBegin;
+  const FsValue *value = FsParameterValue(&kernel->settings, &CALLBACKS);
   PetscCheck(
-      kernel->settings.symbol || kernel->settings.profile, comm, PETSC_ERR_ARG_WRONGSTATE,
+      value->callbacks[SYMBOL] || value->callbacks[PROFILE], kernel->comm, PETSC_ERR_ARG_WRONGSTATE,
       "The user kernel has neither a symbol nor a profile; call MatFreeSpaceSetUserKernel()");
-  User *user;
-  PetscCall(PetscNew(&user));
-  kernel->data = user;
-  kernel->symbol = Symbol;
-  kernel->derivatives = Derivatives;
-  kernel->smooth = Smooth;
+  PetscCheck(kernel->space.basis == FREESPACE_BASIS_SPECTRAL, kernel->comm, PETSC_ERR_SUP,
+             "The user kernel takes neither the cell nor the lattice basis; use "
+             "-mat_freespace_basis spectral");
+  PetscCheck(!kernel->space.periodic_axes, kernel->comm, PETSC_ERR_SUP,
+             "The user kernel takes no periodic axes");
   kernel->prepare = Prepare;
-  kernel->reach = Reach;
-  kernel->destroy = Destroy;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+static PetscErrorCode View(const FsKernelSettings *settings, PetscViewer viewer)
+{
+  const FsValue *value = FsParameterValue(settings, &CALLBACKS);
+  return PetscViewerASCIIPrintf(viewer, "symbol: %s, profile: %s\n",
+                                value->callbacks[SYMBOL] ? "given" : "not given",
+                                value->callbacks[PROFILE] ? "given" : "not given");
+}
+
+const FsKernelType FsKernel_User = {
+    .name = FREESPACE_KERNEL_USER, .parameters = {&CALLBACKS}, .create = Create, .view = View};

@@ -4,19 +4,15 @@
 
 #include <gsl/gsl_math.h>
 
-/* Below this λ, whose square is near the end of the floating-point range, U is Poisson's kernel
-   plus a constant to round-off. */
-static const PetscReal UNSCREENED = 1e-100;
-
 static void Symbol(const FsKernel *kernel, size_t count, const PetscReal k2[], PetscReal symbol[])
 {
-  const PetscReal square = PetscSqr(kernel->settings.screening);
+  const PetscReal square = PetscSqr(kernel->heat.screening);
   for (size_t i = 0; i < count; i++) symbol[i] = 1 / (k2[i] + square);
 }
 
 static PetscReal Truncated(const FsKernel *kernel, PetscReal radius, PetscReal k)
 {
-  const PetscReal screening = kernel->settings.screening, x = k * radius, y = screening * radius;
+  const PetscReal screening = kernel->heat.screening, x = k * radius, y = screening * radius;
   PetscReal edge;
   if (radius >= kernel->range) edge = 0;
   else if (kernel->dim == 1) edge = exp(-y) * (cos(x) - x / y * sin(x));
@@ -25,21 +21,55 @@ static PetscReal Truncated(const FsKernel *kernel, PetscReal radius, PetscReal k
   return (1 - edge) / (k * k + screening * screening);
 }
 
-PetscErrorCode FsKernelCreate_Yukawa(MPI_Comm comm, FsKernel *kernel)
+static PetscErrorCode AcceptScreening(MPI_Comm comm, FsValue *value)
 {
   PetscFunctionBegin;
-  const PetscReal screening = kernel->settings.screening;
-  kernel->anchored = (PetscBool)(kernel->dim == 1 && screening > 0);
-  if (screening >= UNSCREENED) {
-    kernel->symbol = Symbol;
-    kernel->truncated = Truncated;
-    kernel->range = 38 / screening;
-    FsKernelUseHeat(kernel, (FsHeatWeight){.scale = 1, .screening = screening});
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  PetscCall(FsKernelCreate_Poisson(comm, kernel));
-  if (screening > 0 && kernel->dim == 1) kernel->heat.constant = 0.5 / screening;
-  if (screening > 0 && kernel->dim == 2)
-    kernel->heat.constant = (M_LN2 - M_EULER - log(screening)) / (2 * PETSC_PI);
+  const PetscReal screening = value->reals[0];
+  PetscCheck(isfinite(screening) && screening >= 0, comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "The screening must be finite and not negative, not %g", screening);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+const FsParameter FsParameter_Screening = {.name = "screening",
+                                           .help = "The inverse length lambda of the kernel",
+                                           .setter = "MatFreeSpaceSetScreening",
+                                           .count = 1,
+                                           .initial = {.reals = {1}},
+                                           .zero_is_none = PETSC_TRUE,
+                                           .accept = AcceptScreening};
+
+PetscErrorCode MatFreeSpaceSetScreening(Mat A, PetscReal screening)
+{
+  return FsParameterSetReals(A, &FsParameter_Screening, &screening);
+}
+
+PetscErrorCode MatFreeSpaceGetScreening(Mat A, PetscReal *screening)
+{
+  return FsParameterGetReals(A, &FsParameter_Screening, screening);
+}
+
+static PetscErrorCode Create(FsKernel *kernel)
+{
+  PetscFunctionBegin;
+  const PetscReal screening = FsKernelReal(kernel, &FsParameter_Screening);
+  PetscCall(FsKernelCreate_Poisson(kernel));
+  if (screening == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  FsKernelUseHeat(kernel, (FsHeatWeight){.scale = 1, .rise = 1, .screening = screening});
+  kernel->anchored = (PetscBool)(kernel->dim == 1);
+  if (screening >= FS_LEAST_SCREENING) {
+    kernel->symbol = Symbol;
+    kernel->truncated = Truncated;
+    kernel->closed.count = 0;
+    kernel->exact_order = kernel->least_order = -1;
+    kernel->range = 38 / screening;
+  } else if (kernel->dim < 3) {
+    kernel->closed.constant =
+        kernel->dim == 1 ? 0.5 / screening : (M_LN2 - M_EULER - log(screening)) / (2 * PETSC_PI);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const FsKernelType FsKernel_Yukawa = {.name = FREESPACE_KERNEL_YUKAWA,
+                                      .parameters = {&FsParameter_Screening},
+                                      .confinable = PETSC_TRUE,
+                                      .create = Create};

@@ -19,43 +19,35 @@ PetscErrorCode MatFreeSpaceGetKernel(Mat A, FreeSpaceKernel *kernel)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MatFreeSpaceGetScreening(Mat A, PetscReal *screening)
+PetscErrorCode MatFreeSpaceGetBoundary(Mat A, FreeSpaceBoundary boundary[])
 {
-  BEGIN_GETTER(A, screening);
-  *screening = op->settings.kernel.screening;
+  BEGIN_GETTER(A, boundary);
+  PetscInt axes;
+  PetscCall(FsOperatorAxisCount(A, &axes));
+  PetscCall(PetscArraycpy(boundary, op->settings.boundary, axes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MatFreeSpaceGetExponent(Mat A, PetscReal *exponent)
+PetscErrorCode MatFreeSpaceGetBasis(Mat A, FreeSpaceBasis *basis)
 {
-  BEGIN_GETTER(A, exponent);
-  *exponent = op->settings.kernel.exponent;
+  BEGIN_GETTER(A, basis);
+  *basis = op->settings.basis;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MatFreeSpaceGetUserKernel(Mat A, FreeSpaceRadialFn **symbol,
-                                         FreeSpaceRadialFn **profile, void **context)
+PetscErrorCode MatFreeSpaceGetConfinement(Mat A, PetscReal lengths[])
 {
-  PetscFunctionBegin;
-  FsOperator *op;
-  PetscCall(FsOperatorGet(A, &op));
-  if (symbol) *symbol = op->settings.kernel.symbol;
-  if (profile) *profile = op->settings.kernel.profile;
-  if (context) *context = op->settings.kernel.context;
+  BEGIN_GETTER(A, lengths);
+  PetscInt count;
+  PetscCall(FsOperatorMissingAxes(A, &count));
+  PetscCall(PetscArraycpy(lengths, op->settings.confinement, count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MatFreeSpaceGetDipole(Mat A, PetscReal direction[])
+PetscErrorCode MatFreeSpaceGetTolerance(Mat A, PetscReal *tolerance)
 {
-  BEGIN_GETTER(A, direction);
-  PetscCall(PetscArraycpy(direction, op->settings.kernel.dipole, 3));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode MatFreeSpaceGetDipole2(Mat A, PetscReal direction[])
-{
-  BEGIN_GETTER(A, direction);
-  PetscCall(PetscArraycpy(direction, op->settings.kernel.dipole2, 3));
+  BEGIN_GETTER(A, tolerance);
+  *tolerance = op->settings.tolerance;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

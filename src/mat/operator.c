@@ -177,6 +177,7 @@ PetscErrorCode MatCreate_FreeSpace(Mat A)
   FsOperator *op;
   PetscCall(PetscNew(&op));
   FsSettingsDefaults(&op->settings);
+  PetscCall(FsOperatorInstallParameters(A));
   PetscCall(FsSumCreate(&op->sum));
 
   PetscCall(MatSetType(A, MATSHELL));

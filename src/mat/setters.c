@@ -1,6 +1,8 @@
 /* A setter checks its value, and discards the set-up only if something has changed. */
 #include "mat/operator.h"
 
+#include "base/agreement.h"
+
 #include <string.h>
 
 /* Declares `op` and `comm`, or returns if the Mat is of another type. */
@@ -11,16 +13,50 @@
   if (!op) PetscFunctionReturn(PETSC_SUCCESS);                                                     \
   PETSC_UNUSED MPI_Comm comm = PetscObjectComm((PetscObject)(A))
 
+static int Differs(const void *setting, const void *value, size_t bytes)
+{
+  return memcmp(setting, value, bytes) != 0;
+}
+
+#define DIFFERS(field, value) Differs(&op->settings.field, &(value), sizeof(op->settings.field))
+
 static PetscErrorCode Store(Mat A, FsOperator *op, void *setting, const void *value, size_t bytes)
 {
   PetscFunctionBegin;
-  if (!memcmp(setting, value, bytes)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!Differs(setting, value, bytes)) PetscFunctionReturn(PETSC_SUCCESS);
   memcpy(setting, value, bytes);
   PetscCall(FsOperatorInvalidate(A, op));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 #define STORE(field, value) Store(A, op, &op->settings.field, &(value), sizeof(op->settings.field))
+
+/* Keeps the record from which set-up warns of a value that its method ignores. */
+static void NoteUnused(FsOperator *op, unsigned flag, int given, int changed)
+{
+  if (!given) op->settings.unused &= ~flag;
+  else if (changed) op->settings.unused |= flag;
+}
+
+/* In debug builds, checks that an optional array is the same on every rank. */
+static PetscErrorCode CheckReals(PETSC_UNUSED Mat A, PetscInt count, const PetscReal values[])
+{
+  PetscFunctionBegin;
+  PetscValidLogicalCollectiveBool(A, (PetscBool)(values != NULL), 2);
+  for (PetscInt i = 0; values && i < count; i++) PetscValidLogicalCollectiveReal(A, values[i], 2);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsOperatorMissingAxes(Mat A, PetscInt *count)
+{
+  PetscFunctionBegin;
+  DM da;
+  PetscInt dim = 1;
+  PetscCall(MatGetDM(A, &da));
+  if (da) PetscCall(DMGetDimension(da, &dim));
+  *count = PetscClipInterval(3 - dim, 0, 2);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 PetscErrorCode FsOperatorAxisCount(Mat A, PetscInt *count)
 {
@@ -35,88 +71,73 @@ PetscErrorCode FsOperatorAxisCount(Mat A, PetscInt *count)
 PetscErrorCode MatFreeSpaceSetKernel(Mat A, FreeSpaceKernel kernel)
 {
   BEGIN_SETTER(A);
+  FsValidLogicalCollectiveString(A, kernel);
   PetscCall(FsKernelFind(comm, kernel, &kernel));
-  PetscCall(STORE(kernel.name, kernel));
+  if (strcmp(kernel, op->settings.kernel.name) != 0) PetscCall(STORE(kernel.name, kernel));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MatFreeSpaceSetScreening(Mat A, PetscReal screening)
+PetscErrorCode MatFreeSpaceSetBoundary(Mat A, const FreeSpaceBoundary boundary[])
 {
   BEGIN_SETTER(A);
-  PetscCheck(isfinite(screening) && screening >= 0, comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "The screening must be finite and not negative, not %g", screening);
-  PetscCall(STORE(kernel.screening, screening));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode MatFreeSpaceSetExponent(Mat A, PetscReal exponent)
-{
-  BEGIN_SETTER(A);
-  PetscCheck(exponent > 0 && exponent < 3, comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "The exponent must lie between 0 and the grid's dimension, not at %g", exponent);
-  PetscCall(STORE(kernel.exponent, exponent));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* What the context holds may have changed, so the set-up is always discarded. */
-PetscErrorCode MatFreeSpaceSetUserKernel(Mat A, FreeSpaceRadialFn *symbol,
-                                         FreeSpaceRadialFn *profile, void *context)
-{
-  BEGIN_SETTER(A);
-  PetscCheck(symbol || profile, comm, PETSC_ERR_ARG_NULL,
-             "A user's kernel needs a symbol, a profile or both, but both are NULL");
-  FsKernelSettings *kernel = &op->settings.kernel;
-  PetscCall(FsKernelFind(comm, FREESPACE_KERNEL_USER, &kernel->name));
-  kernel->symbol = symbol;
-  kernel->profile = profile;
-  kernel->context = context;
-  PetscCall(FsOperatorInvalidate(A, op));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Normalise(MPI_Comm comm, const PetscReal direction[], PetscReal unit[3])
-{
-  PetscFunctionBegin;
-  PetscCheck(direction, comm, PETSC_ERR_ARG_NULL, "The dipole direction is NULL");
-  PetscReal largest = 0;
-  for (int a = 0; a < 3; a++) {
-    PetscCheck(isfinite(direction[a]), comm, PETSC_ERR_ARG_OUTOFRANGE,
-               "The dipole direction must be finite, not (%g, %g, %g)", direction[0], direction[1],
-               direction[2]);
-    largest = PetscMax(largest, fabs(direction[a]));
+  PetscInt axes;
+  FreeSpaceBoundary values[3] = {FREESPACE_BOUNDARY_FREE};
+  PetscCall(FsOperatorAxisCount(A, &axes));
+  for (PetscInt a = 0; a < axes; a++) {
+    if (boundary) values[a] = boundary[a];
+    PetscValidLogicalCollectiveEnum(A, values[a], 2);
+    PetscCheck((unsigned)values[a] <= FREESPACE_BOUNDARY_PERIODIC, comm, PETSC_ERR_ARG_OUTOFRANGE,
+               "Unknown boundary %d; choose from free, periodic", (int)values[a]);
   }
-  PetscCheck(largest > 0, comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "The dipole direction is zero; give a nonzero one, such as 0,0,1");
-  for (int a = 0; a < 3; a++) unit[a] = direction[a] / largest;
-  const PetscReal length = hypot(unit[0], hypot(unit[1], unit[2]));
-  for (int a = 0; a < 3; a++) unit[a] /= length;
+  op->settings.listed[FS_LIST_BOUNDARY] = 0;
+  PetscCall(STORE(boundary, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MatFreeSpaceSetDipole(Mat A, const PetscReal direction[])
+PetscErrorCode MatFreeSpaceSetBasis(Mat A, FreeSpaceBasis basis)
 {
   BEGIN_SETTER(A);
-  PetscReal unit[3];
-  PetscCall(Normalise(comm, direction, unit));
-  PetscCall(STORE(kernel.dipole, unit));
-  if (!op->settings.has_dipole2) PetscCall(STORE(kernel.dipole2, unit));
+  PetscValidLogicalCollectiveEnum(A, basis, 2);
+  PetscCheck((unsigned)basis <= FREESPACE_BASIS_LATTICE, comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "Unknown basis %d; choose from spectral, cell, lattice", (int)basis);
+  PetscCall(STORE(basis, basis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MatFreeSpaceSetDipole2(Mat A, const PetscReal direction[])
+PetscErrorCode MatFreeSpaceSetConfinement(Mat A, const PetscReal lengths[])
 {
   BEGIN_SETTER(A);
-  PetscReal unit[3];
-  if (direction) PetscCall(Normalise(comm, direction, unit));
-  else PetscCall(PetscArraycpy(unit, op->settings.kernel.dipole, 3));
-  op->settings.has_dipole2 = (PetscBool)(direction != NULL);
-  PetscCall(STORE(kernel.dipole2, unit));
+  PetscInt count;
+  PetscReal values[2] = {0, 0};
+  PetscCall(FsOperatorMissingAxes(A, &count));
+  PetscCall(CheckReals(A, count, lengths));
+  PetscCheck(count || !lengths, comm, PETSC_ERR_ARG_INCOMP, FS_NOTHING_TO_CONFINE);
+  for (PetscInt c = 0; lengths && c < count; c++) {
+    PetscCheck(lengths[c] >= 1e-50 && lengths[c] <= 1e50, comm, PETSC_ERR_ARG_OUTOFRANGE,
+               "The confinement must be a positive length, from 1e-50 to 1e50, not %g", lengths[c]);
+    values[c] = lengths[c];
+  }
+  op->settings.listed[FS_LIST_CONFINEMENT] = 0;
+  PetscCall(STORE(confinement, values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MatFreeSpaceSetTolerance(Mat A, PetscReal tolerance)
+{
+  BEGIN_SETTER(A);
+  PetscValidLogicalCollectiveReal(A, tolerance, 2);
+  if (tolerance == PETSC_DEFAULT) tolerance = 0;
+  PetscCheck(tolerance >= 0 && tolerance < 1, comm, PETSC_ERR_ARG_OUTOFRANGE, FS_BAD_TOLERANCE,
+             tolerance);
+  NoteUnused(op, FS_TAKES_TOLERANCE, tolerance > 0, tolerance != op->settings.tolerance);
+  PetscCall(STORE(tolerance, tolerance));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode MatFreeSpaceSetMethod(Mat A, FreeSpaceMethod method)
 {
   BEGIN_SETTER(A);
+  FsValidLogicalCollectiveString(A, method);
   const FsMethod *found = NULL;
   PetscCall(FsMethodFind(comm, method, &found));
   PetscCall(STORE(method, found));
@@ -126,9 +147,11 @@ PetscErrorCode MatFreeSpaceSetMethod(Mat A, FreeSpaceMethod method)
 PetscErrorCode MatFreeSpaceSetOrder(Mat A, PetscInt order)
 {
   BEGIN_SETTER(A);
+  PetscValidLogicalCollectiveInt(A, order, 2);
   PetscCheck(
       order >= FREESPACE_ORDER_DEFAULT && order <= FS_MAX_ORDER, comm, PETSC_ERR_ARG_OUTOFRANGE,
       "The order must be from -1 (no matching) to %d, not %" PetscInt_FMT, FS_MAX_ORDER, order);
+  NoteUnused(op, FS_TAKES_ORDER, order >= 0, order != op->settings.matching.order);
   PetscCall(STORE(matching.order, order));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -136,10 +159,12 @@ PetscErrorCode MatFreeSpaceSetOrder(Mat A, PetscInt order)
 PetscErrorCode MatFreeSpaceSetSigma(Mat A, PetscReal sigma)
 {
   BEGIN_SETTER(A);
+  PetscValidLogicalCollectiveReal(A, sigma, 2);
   PetscCheck(sigma == PETSC_DEFAULT || (isfinite(sigma) && sigma > 0), comm,
              PETSC_ERR_ARG_OUTOFRANGE, "The width sigma must be finite and positive, not %g",
              sigma);
   sigma = PetscMax(sigma, 0);
+  NoteUnused(op, FS_TAKES_SIGMA, sigma > 0, sigma != op->settings.matching.sigma);
   PetscCall(STORE(matching.sigma, sigma));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -151,12 +176,15 @@ PetscErrorCode MatFreeSpaceSetCenter(Mat A, const PetscReal center[])
   PetscReal values[3] = {0, 0, 0};
   const PetscBool given = (PetscBool)(center != NULL);
   PetscCall(FsOperatorAxisCount(A, &axes));
+  PetscCall(CheckReals(A, axes, center));
   for (PetscInt a = 0; given && a < axes; a++) {
     PetscCheck(isfinite(center[a]), comm, PETSC_ERR_ARG_OUTOFRANGE,
                "The center must be finite, not %g", center[a]);
     values[a] = center[a];
   }
   op->settings.listed[FS_LIST_CENTER] = 0;
+  NoteUnused(op, FS_TAKES_CENTER, given,
+             !op->settings.has_center || DIFFERS(matching.center, values));
   PetscCall(STORE(matching.center, values));
   PetscCall(STORE(has_center, given));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -167,13 +195,16 @@ PetscErrorCode MatFreeSpaceSetExpansion(Mat A, const PetscInt expansion[])
   BEGIN_SETTER(A);
   PetscInt axes, values[3] = {0, 0, 0};
   PetscCall(FsOperatorAxisCount(A, &axes));
+  PetscValidLogicalCollectiveBool(A, (PetscBool)(expansion != NULL), 2);
   for (PetscInt a = 0; expansion && a < axes; a++) {
+    PetscValidLogicalCollectiveInt(A, expansion[a], 2);
     PetscCheck(expansion[a] >= 1 && expansion[a] <= FS_MAX_EXPANSION, comm,
                PETSC_ERR_ARG_OUTOFRANGE, "The expansion must be from 1 to %d, not %" PetscInt_FMT,
                FS_MAX_EXPANSION, expansion[a]);
     values[a] = expansion[a];
   }
   op->settings.listed[FS_LIST_EXPANSION] = 0;
+  NoteUnused(op, FS_TAKES_EXPANSION, expansion != NULL, DIFFERS(matching.expansion, values));
   PetscCall(STORE(matching.expansion, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -184,6 +215,7 @@ PetscErrorCode MatFreeSpaceSetSpacing(Mat A, const PetscReal spacing[])
   PetscInt axes;
   PetscReal values[3] = {0, 0, 0};
   PetscCall(FsOperatorAxisCount(A, &axes));
+  PetscCall(CheckReals(A, axes, spacing));
   for (PetscInt a = 0; spacing && a < axes; a++) {
     PetscCheck(isfinite(spacing[a]) && spacing[a] > 0, comm, PETSC_ERR_ARG_OUTOFRANGE,
                "The spacing must be finite and positive, not %g", spacing[a]);
@@ -198,6 +230,7 @@ PetscErrorCode MatFreeSpaceSetSpacing(Mat A, const PetscReal spacing[])
 PetscErrorCode MatFreeSpaceSetThreads(Mat A, PetscInt threads)
 {
   BEGIN_SETTER(A);
+  PetscValidLogicalCollectiveInt(A, threads, 2);
   PetscCheck(threads >= 1 && threads <= FS_MAX_THREADS, comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The number of threads must be from 1 to %d, not %" PetscInt_FMT, FS_MAX_THREADS,
              threads);
@@ -208,6 +241,7 @@ PetscErrorCode MatFreeSpaceSetThreads(Mat A, PetscInt threads)
 PetscErrorCode MatFreeSpaceSetPlanner(Mat A, FreeSpacePlanner planner)
 {
   BEGIN_SETTER(A);
+  PetscValidLogicalCollectiveEnum(A, planner, 2);
   PetscCheck((unsigned)planner <= FREESPACE_PLANNER_PATIENT, comm, PETSC_ERR_ARG_OUTOFRANGE,
              "Unknown planner %d; choose from estimate, measure, patient", (int)planner);
   PetscCall(STORE(tuning.planner, planner));
@@ -217,6 +251,7 @@ PetscErrorCode MatFreeSpaceSetPlanner(Mat A, FreeSpacePlanner planner)
 PetscErrorCode MatFreeSpaceSetWisdom(Mat A, const char file[])
 {
   BEGIN_SETTER(A);
+  FsValidLogicalCollectiveString(A, file);
   char path[sizeof(op->settings.wisdom)] = "";
   PetscCheck(!file || strlen(file) < sizeof(path), comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The wisdom file's name is too long");
@@ -228,6 +263,7 @@ PetscErrorCode MatFreeSpaceSetWisdom(Mat A, const char file[])
 PetscErrorCode MatFreeSpaceSetCheck(Mat A, PetscBool check)
 {
   BEGIN_SETTER(A);
+  PetscValidLogicalCollectiveBool(A, check, 2);
   op->settings.check = check;
   if (!check) PetscCall(FsFourierDestroy(&op->periodic));
   PetscFunctionReturn(PETSC_SUCCESS);

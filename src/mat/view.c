@@ -16,22 +16,36 @@ static PetscErrorCode ViewList(PetscViewer viewer, const char name[], PetscInt c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ViewKernel(const FsKernelSettings *kernel, PetscViewer viewer)
+static PetscErrorCode ViewKernel(const FsKernelSettings *settings, PetscViewer viewer)
 {
   PetscFunctionBegin;
-  PetscCall(PetscViewerASCIIPrintf(viewer, "kernel: %s\n", kernel->name));
-  if (!strcmp(kernel->name, FREESPACE_KERNEL_YUKAWA))
-    PetscCall(ViewList(viewer, "screening", 1, &kernel->screening));
-  if (!strcmp(kernel->name, FREESPACE_KERNEL_RIESZ))
-    PetscCall(ViewList(viewer, "exponent", 1, &kernel->exponent));
-  if (!strcmp(kernel->name, FREESPACE_KERNEL_USER))
-    PetscCall(PetscViewerASCIIPrintf(viewer, "symbol: %s, profile: %s\n",
-                                     kernel->symbol ? "given" : "not given",
-                                     kernel->profile ? "given" : "not given"));
-  if (!strcmp(kernel->name, FREESPACE_KERNEL_DIPOLAR)) {
-    PetscCall(ViewList(viewer, "dipole", 3, kernel->dipole));
-    PetscCall(ViewList(viewer, "dipole2", 3, kernel->dipole2));
+  const FsKernelType *type = NULL;
+  PetscCall(FsKernelFindType(PetscObjectComm((PetscObject)viewer), settings->name, &type));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "kernel: %s\n", type->name));
+  if (type->view) PetscCall(type->view(settings, viewer));
+  for (const FsParameter *const *p = type->parameters; !type->view && *p; p++)
+    PetscCall(ViewList(viewer, (*p)->name, (*p)->count, FsParameterValue(settings, *p)->reals));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Only what differs from the defaults is shown. */
+static PetscErrorCode ViewGeometry(Mat A, const FsSettings *settings, PetscInt axes,
+                                   PetscViewer viewer)
+{
+  PetscFunctionBegin;
+  char text[64] = "";
+  PetscInt missing;
+  for (PetscInt a = 0; a < axes; a++) {
+    PetscCall(PetscStrlcat(text, a ? ", " : "", sizeof(text)));
+    PetscCall(PetscStrlcat(text, FS_BOUNDARY_NAMES[settings->boundary[a]], sizeof(text)));
   }
+  if (FsSettingsSpace(settings, axes).periodic_axes)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "boundary: %s\n", text));
+  if (settings->basis != FREESPACE_BASIS_SPECTRAL)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "basis: %s\n", FS_BASIS_NAMES[settings->basis]));
+  PetscCall(FsOperatorMissingAxes(A, &missing));
+  if (settings->confinement[0] > 0)
+    PetscCall(ViewList(viewer, "confinement", missing, settings->confinement));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -60,8 +74,10 @@ PetscErrorCode MatView_FreeSpace(Mat A, PetscViewer viewer)
   PetscCall(FsOperatorAxisCount(A, &axes));
   const FsSettings *settings = &op->settings;
   PetscCall(ViewKernel(&settings->kernel, viewer));
+  PetscCall(ViewGeometry(A, settings, axes, viewer));
   PetscCall(PetscViewerASCIIPrintf(viewer, "method: %s%s\n", settings->method->name,
                                    op->ready ? "" : " (not set up yet)"));
+  if (settings->tolerance > 0) PetscCall(ViewList(viewer, "tolerance", 1, &settings->tolerance));
   PetscCall(ViewMatching(op->ready ? &op->problem.matching : &settings->matching, axes,
                          (PetscBool)(settings->has_center || (op->ready && !op->method->symmetric)),
                          viewer));

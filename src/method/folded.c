@@ -1,7 +1,7 @@
-/* The default method: one convolution with the tensor of impulse.c, or, where that is faster, the
+/* The default method: one convolution with the whole kernel, or, where that is faster, the
    near and the far part of near_far.c. */
-#include "method/impulse.h"
 #include "method/near_far.h"
+#include "method/spectrum.h"
 
 typedef struct {
   const FsKernel *kernel;
@@ -17,8 +17,9 @@ static PetscErrorCode Create(FsProblem *problem, void **state)
   *state = folded;
   folded->kernel = &problem->kernel;
   const PetscReal radius = FsChooseSplit(problem);
+  const FsLattice lattice = FsWholeLattice(problem, &problem->grid);
   if (radius > 0) PetscCall(FsSplitKernel(problem, radius, &folded->convolution, &folded->far));
-  else PetscCall(FsMatchImpulse(problem, &folded->convolution));
+  else PetscCall(FsWholeConvolution(problem, &problem->grid, &lattice, &folded->convolution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -53,6 +54,8 @@ static PetscErrorCode Diagonal(void *state, PetscReal *diagonal)
 
 const FsMethod FsMethod_Folded = {.name = FREESPACE_METHOD_FOLDED,
                                   .symmetric = PETSC_TRUE,
+                                  .takes = FS_TAKES_ORDER | FS_TAKES_SIGMA | FS_TAKES_TOLERANCE |
+                                           FS_TAKES_GEOMETRY,
                                   .create = Create,
                                   .destroy = Destroy,
                                   .apply = Apply,

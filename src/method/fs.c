@@ -63,9 +63,18 @@ static PetscErrorCode Apply(void *state, PetscInt derivative, FsFields fields)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const FsMethod FsMethod_FS = {
-    .name = FREESPACE_METHOD_FS, .create = CreateDirect, .destroy = Destroy, .apply = Apply};
-const FsMethod FsMethod_FSTensor = {
-    .name = FREESPACE_METHOD_FS_TENSOR, .create = CreateTensor, .destroy = Destroy, .apply = Apply};
-const FsMethod FsMethod_SPTensor = {
-    .name = FREESPACE_METHOD_SP_TENSOR, .create = CreateTensor, .destroy = Destroy, .apply = Apply};
+const FsMethod FsMethod_FS = {.name = FREESPACE_METHOD_FS,
+                              .create = CreateDirect,
+                              .takes = FS_TAKES_MATCHING,
+                              .destroy = Destroy,
+                              .apply = Apply};
+const FsMethod FsMethod_FSTensor = {.name = FREESPACE_METHOD_FS_TENSOR,
+                                    .create = CreateTensor,
+                                    .takes = FS_TAKES_MATCHING,
+                                    .destroy = Destroy,
+                                    .apply = Apply};
+const FsMethod FsMethod_SPTensor = {.name = FREESPACE_METHOD_SP_TENSOR,
+                                    .create = CreateTensor,
+                                    .takes = FS_TAKES_MATCHING,
+                                    .destroy = Destroy,
+                                    .apply = Apply};

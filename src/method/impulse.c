@@ -8,7 +8,6 @@
 #include "method/impulse.h"
 
 #include "kernel/special.h"
-#include "method/spectrum.h"
 
 /* For symbols that no order makes smooth: the order, and the residual's range in units of σ, at
    which the worst case (Yukawa with λσ ≈ 1) reaches round-off. */
@@ -102,8 +101,7 @@ static PetscInt ChooseOrder(const FsProblem *problem, const FsGrid *grid)
   return problem->kernel.range <= PetscMax(matched, shortest) ? -1 : GENERAL_ORDER;
 }
 
-/* The symbol can then be sampled as it is, on any axis that is padded by the kernel's range. */
-static int IsShortRanged(const FsProblem *problem, const FsGrid *grid)
+int FsImpulseIsShortRanged(const FsProblem *problem, const FsGrid *grid)
 {
   return problem->matching.order < 0 && !problem->matching.expansion[0] &&
          ChooseOrder(problem, grid) < 0;
@@ -127,7 +125,7 @@ static PetscErrorCode ChoosePeriods(FsProblem *problem, const FsGrid *grid,
 {
   PetscFunctionBegin;
   const FsKernel *kernel = &problem->kernel;
-  const int short_ranged = IsShortRanged(problem, grid);
+  const int short_ranged = FsImpulseIsShortRanged(problem, grid);
   PetscReal distance = Reach(problem, grid);
   if (kernel->reach) PetscCall(kernel->reach(kernel, Terms(problem->matching.order), &distance));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &distance, 1, MPIU_REAL, MPI_MAX, grid->comm));
@@ -171,27 +169,22 @@ static PetscErrorCode WarnOfChoices(const FsProblem *problem, const FsGrid *grid
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-FsLattice FsWholeLattice(const FsProblem *problem, const FsGrid *grid)
-{
-  return FsPaddedLattice(grid, IsShortRanged(problem, grid) ? problem->kernel.range : INFINITY);
-}
-
-static PetscErrorCode BuildTensor(FsProblem *problem, Impulse *impulse, FsConvolution **convolution)
+static PetscErrorCode BuildTensor(FsProblem *problem, Impulse *impulse, const FsLattice *lattice,
+                                  FsConvolution **convolution)
 {
   PetscFunctionBegin;
   const FsGrid *grid = impulse->grid;
   const FsKernel *kernel = &problem->kernel;
   const PetscReal sigma = problem->matching.sigma;
-  const FsLattice lattice = FsWholeLattice(problem, grid);
   FsTensor tensor = {.symbol = ResidualSymbol, .context = impulse};
   FsKernelScales scales = {.sigma = sigma,
                            .potentials = (PetscBool)(impulse->terms > 0),
                            .highest = FsHighestWavenumber(grid)};
   for (PetscInt a = 0; a < grid->dim; a++)
-    scales.longest = hypot(scales.longest, 0.5 * lattice.period[a] * grid->spacing[a]);
+    scales.longest = hypot(scales.longest, 0.5 * lattice->period[a] * grid->spacing[a]);
   PetscCall(FsKernelPrepare(&problem->kernel, &scales, problem->warnings));
   PetscCall(WarnOfChoices(problem, grid));
-  PetscCall(ChoosePeriods(problem, grid, &lattice, tensor.period));
+  PetscCall(ChoosePeriods(problem, grid, lattice, tensor.period));
   if (impulse->terms) {
     PetscCall(FsKernelTabulate(kernel, sigma, scales.longest, 1, SampleSmooth, impulse,
                                &impulse->smooth));
@@ -200,30 +193,20 @@ static PetscErrorCode BuildTensor(FsProblem *problem, Impulse *impulse, FsConvol
     if (kernel->anchored) PetscCall(kernel->derivatives(kernel, sigma, 0, 1, &tensor.constant));
     tensor.constant *= FsGridCellVolume(grid);
   }
-  PetscCall(FsConvolutionFromTensor(grid, &lattice, &tensor, problem->tuning, convolution));
+  PetscCall(FsConvolutionFromTensor(grid, lattice, &tensor, problem->tuning, convolution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsWholeConvolution(FsProblem *problem, const FsGrid *grid,
-                                  FsConvolution **convolution)
+PetscErrorCode FsMatchImpulse(FsProblem *problem, const FsGrid *grid, const FsLattice *lattice,
+                              FsConvolution **convolution)
 {
   PetscFunctionBegin;
   FsMatching *matching = &problem->matching;
   if (matching->order == FREESPACE_ORDER_DEFAULT) matching->order = ChooseOrder(problem, grid);
   if (matching->sigma == 0) matching->sigma = ResolvedSigma(grid, matching->order);
   Impulse impulse = {.problem = problem, .grid = grid, .terms = Terms(matching->order)};
-  const PetscErrorCode status = BuildTensor(problem, &impulse, convolution);
+  const PetscErrorCode status = BuildTensor(problem, &impulse, lattice, convolution);
   PetscCall(FsTableDestroy(&impulse.smooth));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-FsLattice FsImpulseLattice(const FsProblem *problem)
-{
-  return FsWholeLattice(problem, &problem->grid);
-}
-
-PetscErrorCode FsMatchImpulse(FsProblem *problem, FsConvolution **convolution)
-{
-  return FsWholeConvolution(problem, &problem->grid, convolution);
 }

@@ -1,4 +1,4 @@
-/* The folded method's tensor, on one grid. */
+/* The folded method's tensor by moment matching, on one grid. */
 #ifndef FREESPACE_METHOD_IMPULSE_H
 #define FREESPACE_METHOD_IMPULSE_H
 
@@ -8,11 +8,11 @@
 void FsUnmatchedSymbol(const FsKernel *kernel, PetscInt terms, FsRadialFn *exponent,
                        const void *context, size_t count, PetscReal values[]);
 
-/* The lattice that the convolution will have. */
-FsLattice FsImpulseLattice(const FsProblem *problem);
+/* Whether the symbol is sampled as it is, on any axis that is padded by the kernel's range. */
+int FsImpulseIsShortRanged(const FsProblem *problem, const FsGrid *grid);
 
-/* Collective. The convolution with the kernel's radial part. It replaces the defaults in
-   problem->matching by its choices. */
-PetscErrorCode FsMatchImpulse(FsProblem *problem, FsConvolution **convolution);
+/* Collective. As FsWholeConvolution(). */
+PetscErrorCode FsMatchImpulse(FsProblem *problem, const FsGrid *grid, const FsLattice *lattice,
+                              FsConvolution **convolution);
 
 #endif

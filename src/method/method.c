@@ -1,36 +1,48 @@
-/* The registry of methods. */
+/* The registry of methods, and what they share. */
 #include "method/method.h"
 
-static const FsMethod *const METHODS[] = {
-    &FsMethod_Folded,   &FsMethod_SP,       &FsMethod_FS,
-    &FsMethod_SPTensor, &FsMethod_FSTensor, &FsMethod_KTM,
-};
+#include "kernel/registry.h"
+
+/* The registry: X(Name) for each FsMethod FsMethod_Name. */
+#define METHODS(X) X(Folded) X(SP) X(FS) X(SPTensor) X(FSTensor) X(KTM)
+
+#define DESCRIBE(Name)                                                                             \
+  extern const FsMethod FsMethod_##Name;                                                           \
+  static const void *Describe##Name(void)                                                          \
+  {                                                                                                \
+    return &FsMethod_##Name;                                                                       \
+  }
+METHODS(DESCRIBE)
+
+#define LIST(Name) Describe##Name,
+static FsDescribeFn *const TYPES[] = {METHODS(LIST) NULL};
+static FsRegistry registry = {.noun = "method", .types = TYPES};
+
+PetscErrorCode FsMethodGetList(PetscFunctionList *list)
+{
+  return FsRegistryGetList(&registry, list);
+}
 
 PetscErrorCode FsMethodFind(MPI_Comm comm, const char name[], const FsMethod **method)
 {
   PetscFunctionBegin;
-  char known[256] = "";
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(METHODS); i++) {
-    PetscBool same;
-    PetscCall(PetscStrcasecmp(name, METHODS[i]->name, &same));
-    if (same) {
-      *method = METHODS[i];
-      PetscFunctionReturn(PETSC_SUCCESS);
-    }
-    PetscCall(PetscStrlcat(known, i ? ", " : "", sizeof(known)));
-    PetscCall(PetscStrlcat(known, METHODS[i]->name, sizeof(known)));
-  }
-  SETERRQ(comm, PETSC_ERR_ARG_UNKNOWN_TYPE, "Unknown method \"%s\"; choose from %s",
-          name ? name : "", known);
+  const void *found = &FsMethod_Folded;
+  PetscCall(FsRegistryFind(comm, &registry, name, &found));
+  *method = found;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 FsFactor FsKernelFactor(const FsKernel *kernel, PetscInt derivative)
 {
-  FsFactor factor = {.quadratic = kernel->dipolar, .derivative = derivative};
-  for (int a = 0; kernel->dipolar && a < 3; a++) {
-    factor.constant -= kernel->settings.dipole[a] * kernel->settings.dipole2[a];
-    factor.a[a] = 3 * kernel->settings.dipole[a];
-    factor.b[a] = kernel->settings.dipole2[a];
+  const FsQuadraticForm *form = &kernel->form;
+  FsFactor factor = {.quadratic = kernel->dipolar,
+                     .centered = (PetscBool)(kernel->space.basis != FREESPACE_BASIS_SPECTRAL),
+                     .constant = form->constant,
+                     .isotropic = form->isotropic,
+                     .derivative = derivative};
+  for (int a = 0; a < 3; a++) {
+    factor.a[a] = form->a[a];
+    factor.b[a] = form->b[a];
   }
   return factor;
 }

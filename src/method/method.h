@@ -36,10 +36,23 @@ typedef struct {
   PetscReal *gradient[3]; /* only for `apply_with_gradient` */
 } FsFields;
 
+/* The settings that not every method has a use for. The geometry is the boundary, the basis and the
+   confinement. */
+enum {
+  FS_TAKES_ORDER = 1,
+  FS_TAKES_SIGMA = 2,
+  FS_TAKES_CENTER = 4,
+  FS_TAKES_EXPANSION = 8,
+  FS_TAKES_TOLERANCE = 16,
+  FS_TAKES_GEOMETRY = 32,
+  FS_TAKES_MATCHING = FS_TAKES_ORDER | FS_TAKES_SIGMA | FS_TAKES_CENTER
+};
+
 /* All collective. If `create` fails, `destroy` still gets whatever state it made. */
 typedef struct {
   FreeSpaceMethod name;
   PetscBool symmetric;
+  unsigned takes; /* besides the expansion, which every method takes */
   PetscErrorCode (*create)(FsProblem *problem, void **state);
   PetscErrorCode (*destroy)(void *state);
   /* `derivative` is an axis, or FS_NO_DERIVATIVE. */
@@ -51,8 +64,11 @@ typedef struct {
   PetscErrorCode (*diagonal)(void *state, PetscReal *diagonal);
 } FsMethod;
 
-extern const FsMethod FsMethod_Folded, FsMethod_SP, FsMethod_FS, FsMethod_SPTensor,
-    FsMethod_FSTensor, FsMethod_KTM;
+/* The default. The others are named in the registry, in method.c. */
+extern const FsMethod FsMethod_Folded;
+
+/* Gives the registered methods, for PetscOptionsFList(). */
+PetscErrorCode FsMethodGetList(PetscFunctionList *list);
 
 /* Refuses an unknown name with the list of known ones. */
 PetscErrorCode FsMethodFind(MPI_Comm comm, const char name[], const FsMethod **method);

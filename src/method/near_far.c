@@ -10,6 +10,7 @@
 #include "base/memory.h"
 #include "kernel/special.h"
 #include "method/impulse.h"
+#include "method/spectrum.h"
 #include "transform/coarsen/coarsening.h"
 #include "transform/coarsen/semicircle.h"
 #include "transform/line/ordering.h"
@@ -76,11 +77,12 @@ PetscReal FsChooseSplit(const FsProblem *problem)
   const FsGrid *grid = &problem->grid;
   const FsMatching *matching = &problem->matching;
   if (grid->dim == 1 || !problem->kernel.pole_order) return 0;
+  if (problem->basis != FREESPACE_BASIS_SPECTRAL || FsGridFreeAxes(grid) < grid->dim) return 0;
   if (matching->order != FREESPACE_ORDER_DEFAULT || matching->sigma || matching->expansion[0])
     return 0;
 
   /* A small gain is not worth the memory and the messages of a second grid. */
-  const FsLattice whole = FsImpulseLattice(problem);
+  const FsLattice whole = FsWholeLattice(problem, grid);
   double least = 0.85 * TransformCost(grid, &whole);
   const PetscReal smallest = 2 * FsCoarsestSpacing(grid) * BETA / PETSC_PI;
   PetscReal best = 0;
@@ -144,16 +146,12 @@ static PetscReal InverseResponse(const void *context, PetscInt axis, PetscReal k
   return 1 / FsCoarseningResponse(grids->fine, grids->coarse, axis, k);
 }
 
-/* The kernel and the matching's choices stay in the problem, which takes the coarse grid meanwhile.
- */
 static PetscErrorCode MatchCoarseImpulse(FsProblem *problem, const FsGrid *coarse, FsFarField *far)
 {
   PetscFunctionBegin;
   const FsGrid fine = problem->grid;
-  problem->grid = *coarse;
-  const PetscErrorCode status = FsMatchImpulse(problem, &far->convolution);
-  problem->grid = fine;
-  PetscCall(status);
+  const FsLattice lattice = FsWholeLattice(problem, coarse);
+  PetscCall(FsWholeConvolution(problem, coarse, &lattice, &far->convolution));
 
   const FsFactor factor = FarFactor(far, FS_NO_DERIVATIVE);
   PetscCall(FsConvolutionScale(far->convolution, FarShare, far));

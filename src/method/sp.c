@@ -116,5 +116,8 @@ static PetscErrorCode Apply(void *state, PetscInt derivative, FsFields fields)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const FsMethod FsMethod_SP = {
-    .name = FREESPACE_METHOD_SP, .create = Create, .destroy = Destroy, .apply = Apply};
+const FsMethod FsMethod_SP = {.name = FREESPACE_METHOD_SP,
+                              .create = Create,
+                              .takes = FS_TAKES_MATCHING,
+                              .destroy = Destroy,
+                              .apply = Apply};

@@ -16,6 +16,7 @@ static PetscErrorCode RefusedGrid(const TestGrid *grid, const char kernel[], con
   PetscCall(CreateTestDM(grid, &da));
   PetscCall(MatCreateFreeSpace(da, &A));
   PetscCall(MatFreeSpaceSetKernel(A, kernel));
+  PetscCall(MatFreeSpaceSetOrder(A, 0)); /* only moment matching limits the cells' stretch */
   PetscCall(MatCreateVecs(A, &rho, &phi));
   PetscCall(CheckRefused(MatMult(A, rho, phi), words));
   PetscCall(VecDestroy(&rho));

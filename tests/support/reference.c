@@ -47,7 +47,39 @@ typedef struct {
   double *x[3];      /* positions relative to the Gaussian's centre */
   double *factor[3]; /* scratch */
   double *sum;
+  double period[3]; /* 0 on a free axis */
+  PetscInt free_axes;
+  int without_mean; /* over the periodic axis */
 } Term;
+
+/* The derivative of this order of s v^(−½) exp(−x²/2v). */
+static double Bell(double s, double v, double x, int order)
+{
+  const double u = x / v, hermite[4] = {1, -u, u * u - 1 / v, (3 / v - u * u) * u};
+  return x * u < 200 ? hermite[order] * s / sqrt(v) * exp(-x * u / 2) : 0; /* no subnormals */
+}
+
+static double Mean(const Term *term, int a)
+{
+  return sqrt(2 * PETSC_PI) * term->gaussian->width[a] / term->period[a];
+}
+
+/* The sum of that over its images, less their mean: directly, or by its Fourier series. */
+static double Ripple(const Term *term, int a, double v, double x, int order)
+{
+  const double period = term->period[a];
+  double sum = 0;
+  x = remainder(x, period);
+  if (v < period * period / 40) {
+    for (int n = -2; n <= 2; n++) sum += Bell(term->gaussian->width[a], v, x + n * period, order);
+    return sum - (order ? 0 : Mean(term, a));
+  }
+  for (int n = 1; v * PetscSqr(2 * PETSC_PI * n / period) < 120; n++) {
+    const double k = 2 * PETSC_PI * n / period;
+    sum += exp(-v * k * k / 2) * pow(k, order) * cos(k * x + order * PETSC_PI / 2);
+  }
+  return 2 * Mean(term, a) * sum;
+}
 
 /* Adds shift + scale Π factor_j, or with `less_one`, shift + scale (Π (1 + factor_j) − 1). */
 static void AddProduct(const Term *term, double scale, double shift, int less_one)
@@ -72,21 +104,29 @@ static void AddDiffused(const Term *term, double t, const int orders[3], double 
   for (int a = 0; a < 3; a++) {
     const double s = term->gaussian->width[a], v = s * s + 2 * t;
     for (PetscInt i = 0; i < term->count[a]; i++) {
-      const double x = term->x[a][i], u = x / v;
-      const double hermite[4] = {1, -u, u * u - 1 / v, (3 / v - u * u) * u};
-      const double decay = x * u < 200 ? exp(-x * u / 2) : 0; /* keeps clear of subnormals */
-      term->factor[a][i] = a < term->dim ? hermite[orders[a]] * s / sqrt(v) * decay : 1;
+      const double x = term->x[a][i];
+      if (a >= term->dim) term->factor[a][i] = 1;
+      else if (term->period[a] == 0) term->factor[a][i] = Bell(s, v, x, orders[a]);
+      else
+        term->factor[a][i] = Ripple(term, a, v, x, orders[a]) +
+                             (orders[a] || term->without_mean ? 0 : Mean(term, a));
     }
   }
   AddProduct(term, scale, 0, 0);
 }
 
-/* Adds scale (Π g_j − (1 + c) mass / (4πt)^(d/2)), which for large t must be formed by expm1. */
+/* Adds scale (Π g_j − (1 + c) mass / (4πt)^(f/2)) for f free axes, which for large t must be
+   formed by expm1. The mass is the mean over the periodic axes. */
 static void AddRegularised(const Term *term, double t, double scale, double c)
 {
-  double far = 1;
-  for (int a = 0; a < term->dim; a++) far *= term->gaussian->width[a] / sqrt(2 * t);
-  if (far > 1) {
+  double far = 1, mean = 1;
+  for (int a = 0; a < term->dim; a++) {
+    if (term->period[a] > 0) mean *= Mean(term, a);
+    else far *= term->gaussian->width[a] / sqrt(2 * t);
+  }
+  const int early = far > 1;
+  far *= mean;
+  if (early) {
     AddDiffused(term, t, (const int[3]){0, 0, 0}, scale);
     AddProduct(term, 0, -scale * far * (1 + c), 0);
     return;
@@ -96,6 +136,8 @@ static void AddRegularised(const Term *term, double t, double scale, double c)
     for (PetscInt i = 0; i < term->count[a]; i++) {
       const double power = log1p(s2 / (2 * t)) + PetscSqr(term->x[a][i]) / (s2 + 2 * t);
       term->factor[a][i] = a < term->dim ? expm1(-power / 2) : 0;
+      if (term->period[a] > 0)
+        term->factor[a][i] = Ripple(term, a, s2 + 2 * t, term->x[a][i], 0) / Mean(term, a);
     }
   }
   AddProduct(term, scale * far, -scale * far * c, 1);
@@ -159,14 +201,23 @@ static void AddPotential(const Term *term, const TestKernel *kernel, const int o
   const int order = orders[0] + orders[1] + orders[2];
   const int poisson = !strcmp(kernel->name, "poisson") ||
                       (!strcmp(kernel->name, "yukawa") && kernel->screening == 0);
-  const int grows = (poisson && term->dim < 3) || !strcmp(kernel->name, "biharmonic");
+  const int singular = !term->free_axes && (strcmp(kernel->name, "yukawa") != 0 || poisson);
+  const int grows = !term->without_mean && (singular || (poisson && term->free_axes < 3) ||
+                                            !strcmp(kernel->name, "biharmonic"));
   /* The dipolar kernel's derivatives decay as 1/t^(5/2), so its integral can stop early. */
-  const int dipolar = !strcmp(kernel->name, "dipolar");
+  const int dipolar = !strcmp(kernel->name, "dipolar") && term->free_axes == 3;
+  const int riesz = !strcmp(kernel->name, "riesz");
   for (int step = dipolar ? -270 : FIRST_STEP; step <= (dipolar ? 180 : LAST_STEP); step++) {
-    const double t = exp(step * STEP), weight = STEP * t * Weight(kernel, term->dim, t);
+    const double t = exp(step * STEP);
+    double weight = STEP * t * Weight(kernel, term->dim, t);
+    /* The Riesz kernel's tails can fall slowly. They are geometric series. */
+    if (riesz && step == FIRST_STEP) weight /= -expm1(STEP * (kernel->exponent - term->dim) / 2);
+    if (riesz && step == LAST_STEP && !order && !grows)
+      weight /= -expm1(STEP * (term->dim - term->free_axes - kernel->exponent) / 2);
     if (!grows && fabs(weight) < 1e-40) continue;
     if (grows && order == 0)
-      AddRegularised(term, t, scale * weight, poisson && term->dim == 2 ? expm1(-1 / (4 * t)) : 0);
+      AddRegularised(term, t, scale * weight,
+                     poisson && term->free_axes == 2 ? expm1(-1 / (4 * t)) : 0);
     else AddDiffused(term, t, orders, scale * weight);
   }
 }
@@ -178,7 +229,9 @@ static void AddDipolar(const Term *term, const TestKernel *kernel, const int ord
   if (m[0] == 0 && m[1] == 0 && m[2] == 0) m = n;
   const double scale =
       term->gaussian->amplitude / hypot(n[0], hypot(n[1], n[2])) / hypot(m[0], hypot(m[1], m[2]));
-  AddDiffused(term, 0, orders, -scale * (n[0] * m[0] + n[1] * m[1] + n[2] * m[2]));
+  const double local = -scale * (n[0] * m[0] + n[1] * m[1] + n[2] * m[2]);
+  if (term->free_axes || orders[0] + orders[1] + orders[2]) AddDiffused(term, 0, orders, local);
+  else AddRegularised(term, 0, local, 0);
   for (int a = 0; a < 3; a++) {
     for (int b = a; b < 3; b++) {
       const double coefficient = a == b ? n[a] * m[a] : n[a] * m[b] + n[b] * m[a];
@@ -190,14 +243,55 @@ static void AddDipolar(const Term *term, const TestKernel *kernel, const int ord
   }
 }
 
+/* With z periodic, the mean over it feels the 2D kernel. */
+static void AddBiharmonicWire(const Term *term, const TestKernel *kernel, const int orders[3],
+                              PetscInt derivative)
+{
+  Gaussian mean = *term->gaussian;
+  Term part = *term;
+  const size_t plane = (size_t)term->count[0] * (size_t)term->count[1];
+  mean.amplitude *= Mean(term, 2);
+  part.gaussian = &mean;
+  if (derivative < 2) AddBiharmonic2D(&part, derivative);
+  for (size_t i = plane; i < plane * (size_t)term->count[2]; i++)
+    term->sum[i] = term->sum[i - plane];
+  part = *term;
+  part.without_mean = 1;
+  AddPotential(&part, kernel, orders, term->gaussian->amplitude);
+}
+
+/* erf is Poisson's kernel on a Gaussian that has diffused for the time 1/(4λ²). erfc is the rest,
+   but for Û(0) = 1/(4λ²), which the difference lacks if no axis is free. */
+static void AddErf(const Term *term, const TestKernel *kernel, const int orders[3])
+{
+  const TestKernel poisson = {.name = "poisson"};
+  const double time = 0.25 / PetscSqr(kernel->screening);
+  const int rest = !strcmp(kernel->name, "erfc");
+  Gaussian wide = *term->gaussian;
+  Term part = *term;
+  part.gaussian = &wide;
+  double mean = wide.amplitude;
+  for (int a = 0; a < term->dim; a++) {
+    wide.width[a] = sqrt(PetscSqr(wide.width[a]) + 2 * time);
+    wide.amplitude *= term->gaussian->width[a] / wide.width[a];
+    mean *= term->period[a] > 0 && !orders[a] ? Mean(term, a) : 0;
+  }
+  AddPotential(&part, &poisson, orders, rest ? -wide.amplitude : wide.amplitude);
+  if (rest) AddPotential(term, &poisson, orders, term->gaussian->amplitude);
+  if (rest) AddProduct(term, 0, time * mean, 0);
+}
+
 /* A NULL kernel is the identity. */
 static void AddTerm(const Term *term, const TestKernel *kernel, PetscInt derivative)
 {
   const int orders[3] = {derivative == 0, derivative == 1, derivative == 2};
   if (!kernel) AddDiffused(term, 0, orders, term->gaussian->amplitude);
   else if (!strcmp(kernel->name, "dipolar")) AddDipolar(term, kernel, orders);
-  else if (!strcmp(kernel->name, "biharmonic") && term->dim == 2) AddBiharmonic2D(term, derivative);
-  else AddPotential(term, kernel, orders, term->gaussian->amplitude);
+  else if (!strncmp(kernel->name, "erf", 3)) AddErf(term, kernel, orders);
+  else if (strcmp(kernel->name, "biharmonic") != 0 || term->free_axes != 2)
+    AddPotential(term, kernel, orders, term->gaussian->amplitude);
+  else if (term->dim == 2) AddBiharmonic2D(term, derivative);
+  else AddBiharmonicWire(term, kernel, orders, derivative);
 }
 
 PetscErrorCode ExactPotential(const TestGrid *grid, const TestKernel *kernel, PetscInt count,
@@ -208,6 +302,10 @@ PetscErrorCode ExactPotential(const TestGrid *grid, const TestKernel *kernel, Pe
   PetscInt start[3];
   Term term = {.dim = grid->dim};
   PetscInt *n = term.count;
+  for (PetscInt a = 0; a < grid->dim; a++) {
+    if (grid->wraps[a]) term.period[a] = grid->size[a] * grid->spacing[a];
+    else term.free_axes++;
+  }
   PetscCall(VecGetDM(phi, &da));
   PetscCall(DMDAGetCorners(da, &start[0], &start[1], &start[2], &n[0], &n[1], &n[2]));
   const PetscInt nodes = n[0] * n[1] * n[2], dof = grid->dof ? grid->dof : 1;

@@ -14,6 +14,7 @@ typedef struct {
   PetscInt dof, ranks[3];
   const PetscInt *ownership[3];
   PetscBool no_coordinates;
+  PetscBool wraps[3]; /* the densities repeat along this axis, with the period of the box */
 } TestGrid;
 
 PetscErrorCode CreateTestDM(const TestGrid *grid, DM *da);
@@ -35,7 +36,8 @@ enum { NO_DERIVATIVE = -1 };
 PetscErrorCode SampleGaussians(const TestGrid *grid, PetscInt count, const Gaussian terms[],
                                Vec rho);
 
-/* U ∗ ρ, or its derivative along an axis, by quadrature of the heat-kernel integral. */
+/* U ∗ ρ, or its derivative along an axis, by quadrature of the heat-kernel integral. The
+   biharmonic kernel can have z periodic, or all axes. */
 PetscErrorCode ExactPotential(const TestGrid *grid, const TestKernel *kernel, PetscInt count,
                               const Gaussian terms[], PetscInt derivative, Vec phi);
 

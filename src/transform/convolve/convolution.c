@@ -28,6 +28,7 @@ FsLattice FsPaddedLattice(const FsGrid *grid, PetscReal range)
     const PetscReal needed = size + PetscMax(ceil(range / grid->spacing[a]), LEAST_PADDING);
     lattice.period[a] = 2 * FsFastLength(size);
     if (needed < 1.5 * size) lattice.period[a] = FsFastLength((PetscInt)needed);
+    if (grid->wraps[a]) lattice.period[a] = grid->size[a];
   }
   return lattice;
 }

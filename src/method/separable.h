@@ -1,0 +1,16 @@
+/* The convolution with a mixture of heat kernels, built one axis at a time. It serves every
+   boundary, basis and confinement, at a cost that hardly depends on how stretched the cells are. */
+#ifndef FREESPACE_METHOD_SEPARABLE_H
+#define FREESPACE_METHOD_SEPARABLE_H
+
+#include "method/diffusion.h"
+#include "method/method.h"
+
+/* Collective. `diffuse` gives the factors, and is FsDiffuse() for the kernel as it is. On a free
+   axis the tensor is exact up to half the lattice's period, unless the axis is padded by the
+   kernel's range; it then counts as periodic. */
+PetscErrorCode FsSeparableConvolution(const FsKernel *kernel, const FsGrid *grid,
+                                      const FsLattice *lattice, FsDiffuseFn *diffuse,
+                                      FsTuning tuning, FsConvolution **convolution);
+
+#endif
