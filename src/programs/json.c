@@ -142,6 +142,31 @@ void FsJsonReals(FsJson *json, const char key[], PetscInt count, const PetscReal
   Put(json, "]");
 }
 
+PetscErrorCode FsJsonOperator(FsJson *json, Mat A, PetscInt dim)
+{
+  PetscFunctionBegin;
+  static const char *const bases[] = {[FREESPACE_BASIS_SPECTRAL] = "spectral",
+                                      [FREESPACE_BASIS_CELL] = "cell",
+                                      [FREESPACE_BASIS_LATTICE] = "lattice"};
+  FreeSpaceKernel kernel;
+  FreeSpaceBasis basis;
+  FreeSpaceBoundary boundary[3];
+  PetscReal confinement[2] = {0, 0};
+  PetscCall(MatFreeSpaceGetKernel(A, &kernel));
+  PetscCall(MatFreeSpaceGetBasis(A, &basis));
+  PetscCall(MatFreeSpaceGetBoundary(A, boundary));
+  PetscCall(MatFreeSpaceGetConfinement(A, confinement));
+  FsJsonText(json, "kernel", kernel);
+  FsJsonText(json, "basis", bases[basis]);
+  PutKey(json, "boundary");
+  for (PetscInt a = 0; a < dim; a++)
+    Put(json, "%s\"%s\"", a ? ", " : "[",
+        boundary[a] == FREESPACE_BOUNDARY_PERIODIC ? "periodic" : "free");
+  Put(json, "]");
+  if (confinement[0] > 0) FsJsonReals(json, "confinement", 3 - dim, confinement);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 void FsJsonWarnings(FsJson *json, PetscInt count, const char *const warnings[])
 {
   const FsWarnings *own = FsProgramWarnings();

@@ -5,6 +5,8 @@
 
 #include "io/output.h"
 
+#include <freespace.h>
+
 typedef struct {
   FsOutput *output;
   int depth;       /* the lists and objects that are open, the outermost included */
@@ -24,6 +26,9 @@ void FsJsonReal(FsJson *json, const char key[], PetscReal value);
 void FsJsonText(FsJson *json, const char key[], const char value[]);
 void FsJsonInts(FsJson *json, const char key[], PetscInt count, const PetscInt values[]);
 void FsJsonReals(FsJson *json, const char key[], PetscInt count, const PetscReal values[]);
+
+/* The keys "kernel", "basis", "boundary" and, if there is one, "confinement". */
+PetscErrorCode FsJsonOperator(FsJson *json, Mat A, PetscInt dim);
 
 /* The key "warnings": FsProgramWarnings(), then these. */
 void FsJsonWarnings(FsJson *json, PetscInt count, const char *const warnings[]);

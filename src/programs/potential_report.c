@@ -43,6 +43,7 @@ static PetscErrorCode WriteJson(const FsPotentialRun *run, PetscReal mass, Petsc
   FsJsonReal(&json, "mass", mass);
   FsJsonReal(&json, "energy", energy);
   if (run->energy_in_hartree) FsJsonText(&json, "energy_unit", "hartree");
+  PetscCall(FsJsonOperator(&json, run->A, header->dim));
   FsJsonWarnings(&json, count, warnings);
   PetscCall(FsJsonCommit(&json));
   PetscFunctionReturn(PETSC_SUCCESS);

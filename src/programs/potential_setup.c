@@ -129,11 +129,29 @@ static PetscErrorCode SettleFactors(FsPotentialRun *run)
   PetscFunctionBegin;
   run->potential_factor = run->gradient_factor = run->scale;
   if (!run->hartree) PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscReal factor = 4 * PETSC_PI;
+  const int dim = (int)run->header.dim;
+  FreeSpaceKernel kernel;
+  PetscReal factor;
+  PetscBool extruded;
+  PetscCall(MatFreeSpaceGetKernel(run->A, &kernel));
+  PetscCall(MatFreeSpaceGetCoulombFactor(run->A, &factor, &extruded));
+  PetscCheck(
+      factor > 0, PETSC_COMM_WORLD, PETSC_ERR_ARG_INCOMP,
+      "-hartree scales the kernel to 1/r, but this %dD %s kernel is no multiple of 1/r; give "
+      "its factor with -scale",
+      dim, kernel);
+  if (extruded)
+    PetscCall(
+        FsWarn(PETSC_COMM_WORLD, FsProgramWarnings(), "hartree",
+               "with the %dD %s kernel each node stands for an infinite %s of charge, over "
+               "which -hartree sums 1/r, and the energy is per unit of its %s. For 1/r within "
+               "a %s, give %s-mat_freespace_confinement",
+               dim, kernel, dim == 2 ? "line" : "sheet", dim == 2 ? "length" : "area",
+               dim == 2 ? "plane" : "wire", dim == 2 ? "-mat_freespace_kernel coulomb or " : ""));
   const PetscReal per_bohr = FsUnitFactor(FS_UNIT_BOHR, run->header.unit);
   run->potential_factor *= factor * per_bohr;
   run->gradient_factor *= factor * per_bohr * per_bohr;
-  run->energy_in_hartree = (PetscBool)(run->header.unit && run->scale == 1);
+  run->energy_in_hartree = (PetscBool)(run->header.unit && run->scale == 1 && !extruded);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -46,6 +46,28 @@ def test_hartree_gives_atomic_units_for_any_unit_of_length():
     assert error(result.phi, in_bohr.phi) < 1e-13 and error(np.load("g.npy"), gradient) < 1e-13
 
 
+@pytest.mark.parametrize("options", ["coulomb", "riesz -mat_freespace_exponent 1"])
+def test_hartree_is_one_over_r_in_a_plane(options):
+    result = solve(gaussian((48, 48), 0.375), "-hartree", "-mat_freespace_kernel", *options.split(),
+                   spacing=0.375)
+    assert result.phi[24, 24] == pytest.approx((np.pi / 2) ** 0.5, rel=1e-12)
+    assert result.warnings == []
+
+
+def test_hartree_is_one_over_r_in_a_well():
+    """A Gaussian that is as wide as the well is a sphere, whose energy is known."""
+    result = solve(gaussian((48, 48), 0.375), "-hartree", "-mat_freespace_confinement", 2**0.5,
+                   spacing=0.375)
+    assert result.energy == pytest.approx(ENERGY, rel=1e-12)
+    assert result.confinement == [2**0.5] and result.warnings == []
+
+
+def test_hartree_says_or_refuses_what_is_not_one_over_r():
+    (warning,) = solve(gaussian((48, 48), 0.375), "-hartree", spacing=0.375).warnings
+    assert "infinite line" in warning and "-mat_freespace_kernel coulomb" in warning
+    refuse("-density rho.npy -spacing 1 -hartree -mat_freespace_kernel biharmonic", "-scale")
+
+
 def test_cube_unit_is_for_cubes():
     np.save("rho.npy", RHO)
     refuse("-density rho.npy -spacing 1 -cube_unit bohr", "is none")
