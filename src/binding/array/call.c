@@ -10,6 +10,17 @@ static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local int depth;
 static _Thread_local char message[1024];
 
+/* A debug PETSc keeps a stack of the functions that are running, which an error does not unwind. */
+static int *StackSize(void)
+{
+#if PetscDefined(USE_DEBUG) && !PetscDefined(HAVE_THREADSAFETY)
+  return &petscstack.currentsize;
+#else
+  static int none;
+  return &none;
+#endif
+}
+
 const char *FsCallMessage(void)
 {
   return message;
@@ -40,6 +51,7 @@ PetscErrorCode FsCallBegin(FsCall *call)
     snprintf(message, sizeof(message), "%s", problem);
     return PETSC_ERR_ORDER;
   }
+  call->stack_size = *StackSize();
   PetscCall(PetscPushErrorHandler(KeepMessage, NULL));
   PetscCall(PetscOptionsCreate(&call->options));
   return PetscOptionsPush(call->options);
@@ -47,6 +59,7 @@ PetscErrorCode FsCallBegin(FsCall *call)
 
 static PetscErrorCode Restore(FsCall *call)
 {
+  *StackSize() = call->stack_size;
   PetscCall(PetscOptionsPop());
   PetscCall(PetscOptionsDestroy(&call->options));
   return PetscPopErrorHandler();

@@ -8,6 +8,7 @@
 
 typedef struct {
   PetscOptions options;
+  int stack_size;
 } FsCall;
 
 /* Starts MPI and PETSc if need be. FsCallEnd() must follow, even if this fails. */
