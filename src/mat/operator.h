@@ -81,6 +81,10 @@ PetscErrorCode FsOperatorFollowGeometry(Mat A, FsOperator *op);
    `phi` and `gradient` may be NULL. */
 PetscErrorCode FsOperatorConvolve(Mat A, FsOperator *op, Vec rho, Vec phi, const Vec gradient[]);
 
+/* Collective. The density check of an operator that is set up. `phi` is the bare convolution of
+   `rho`, or NULL. */
+PetscErrorCode FsOperatorCheckDensity(Mat A, FsOperator *op, Vec rho, Vec phi);
+
 /* The settings of a new operator, in a structure of zeros. */
 void FsSettingsDefaults(FsSettings *settings);
 

@@ -46,6 +46,14 @@ static PetscErrorCode ScaleInput(Mat A, FsOperator *op, Vec factors, Vec *x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Convolve(Mat A, FsOperator *op, Vec rho, Vec phi, const Vec gradient[])
+{
+  PetscFunctionBegin;
+  PetscCall(FsOperatorConvolve(A, op, rho, phi, gradient));
+  if (op->settings.check) PetscCall(FsOperatorCheckDensity(A, op, rho, phi));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MultSummand(Mat A, FsOperator *op, const FsSummand *s, PetscBool transpose,
                                   Vec x, Vec y)
 {
@@ -55,7 +63,7 @@ static PetscErrorCode MultSummand(Mat A, FsOperator *op, const FsSummand *s, Pet
   if (s->mat) {
     PetscCall(CheckUnchanged(A, s));
     PetscCall(transpose ? MatMultTranspose(s->mat, x, y) : MatMult(s->mat, x, y));
-  } else if (s->scale != 0) PetscCall(FsOperatorConvolve(A, op, x, y, NULL));
+  } else if (s->scale != 0) PetscCall(Convolve(A, op, x, y, NULL));
   else PetscCall(VecZeroEntries(y));
   if (after) PetscCall(VecPointwiseMult(y, after, y));
   if (s->scale != 1) PetscCall(VecScale(y, s->scale));
@@ -186,7 +194,7 @@ static PetscErrorCode MultGradient(Mat A, FsOperator *op, Vec rho, Vec phi, Vec 
              FsSumHasAdditions(&op->sum) ? "shifted or added to"
                                          : "scaled from the left by a diagonal");
   PetscCall(ScaleInput(A, op, own->right, &rho));
-  PetscCall(FsOperatorConvolve(A, op, rho, phi, gradient));
+  PetscCall(Convolve(A, op, rho, phi, gradient));
   for (PetscInt i = !phi; i <= grid.dim && own->scale != 1; i++)
     PetscCall(VecScale(outputs[i], own->scale));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -192,6 +192,5 @@ PetscErrorCode FsOperatorConvolve(Mat A, FsOperator *op, Vec rho, Vec phi, const
     PetscCall(MatFreeSpaceSetUp(A));
     PetscCall(Apply(A, op, rho, phi, gradient));
   }
-  if (op->settings.check) PetscCall(MatFreeSpaceCheckDensity(A, rho, NULL, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

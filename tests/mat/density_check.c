@@ -9,9 +9,9 @@ static PetscErrorCode CheckWarning(Fixture *f, const Gaussian *density, const ch
   PetscFunctionBegin;
   PetscInt count;
   const char *const *warnings;
-  PetscReal screening;
-  PetscCall(MatFreeSpaceGetScreening(f->A, &screening));
-  PetscCall(MatFreeSpaceSetScreening(f->A, screening + 1)); /* a change clears the list */
+  PetscInt threads;
+  PetscCall(MatFreeSpaceGetThreads(f->A, &threads));
+  PetscCall(MatFreeSpaceSetThreads(f->A, 3 - threads)); /* a change clears the list */
   PetscCall(FixtureSetDensity(f, 1, density));
   for (int i = 0; i < 2; i++) PetscCall(MatMult(f->A, f->rho, f->phi));
   PetscCall(MatFreeSpaceGetWarnings(f->A, &count, &warnings));
@@ -46,6 +46,25 @@ static PetscErrorCode InDimension(PetscInt dim)
   const PetscReal below = PETSC_PI * 15 / 16, alias = 2 * PETSC_PI - below;
   PetscCall(CheckBelow(fabs(spectrum - exp(-below * below / 2) - exp(-alias * alias / 2)), 1e-9,
                        "the spectrum's ratio"));
+
+  /* Its spectrum's ratio is 2e-4, but the potential's error is below 1e-6. */
+  narrow.width[0] = 0.7;
+  PetscCall(CheckWarning(&f, &narrow, NULL));
+
+  Gaussian sheet = good;
+  sheet.width[0] = 1e9;
+  PetscCall(CheckWarning(&f, &sheet, "both faces across x: if it is periodic"));
+  const FreeSpaceBoundary periodic_x[3] = {FREESPACE_BOUNDARY_PERIODIC};
+  PetscCall(MatFreeSpaceSetBoundary(f.A, periodic_x));
+  if (dim > 1) PetscCall(CheckWarning(&f, &sheet, NULL));
+  PetscCall(MatFreeSpaceCheckDensity(f.A, f.rho, &face, NULL));
+  PetscCall(CheckBelow(face, 1e-12, "a periodic axis has no faces"));
+  PetscCall(MatFreeSpaceSetBoundary(f.A, NULL));
+
+  narrow.width[0] = 0.1;
+  PetscCall(MatFreeSpaceSetBasis(f.A, FREESPACE_BASIS_CELL));
+  PetscCall(CheckWarning(&f, &narrow, NULL));
+  PetscCall(MatFreeSpaceSetBasis(f.A, FREESPACE_BASIS_SPECTRAL));
 
   narrow.amplitude = NAN;
   PetscCall(CheckWarning(&f, &narrow, "NaN"));
