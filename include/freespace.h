@@ -54,6 +54,7 @@ typedef const char *FreeSpaceMethod;
 #define FREESPACE_METHOD_SP_TENSOR "sp_tensor" /* the same as fs_tensor */
 #define FREESPACE_METHOD_FS_TENSOR "fs_tensor" /* the sum of fs, on the doubled grid */
 #define FREESPACE_METHOD_KTM "ktm"             /* the kernel truncated on a ball */
+#define FREESPACE_METHOD_ATKM "atkm"           /* the kernel truncated on a box */
 
 /* What lies beyond the two faces of the box across an axis. */
 typedef enum {

@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from PIL import Image
 
-COLOURS = {"sp": "C0", "fs": "C1", "fs_tensor": "C2", "ktm": "C4", "folded": "C3"}
+COLOURS = {"sp": "C0", "fs": "C1", "fs_tensor": "C2", "ktm": "C4", "atkm": "C9", "folded": "C3"}
+# The methods that have no expansion to choose, with their markers.
+EXACT = {"ktm": "s", "atkm": "^", "folded": "o"}
 
 
 class Row(NamedTuple):
@@ -115,9 +117,9 @@ def cost(by_size: list[Row], by_order: list[Row]) -> Figure:
             if not curve:
                 continue
             curve = frontier(curve) if axes is left else curve
-            suffix = "" if method in ("ktm", "folded") else f", S = {curve[0].expansion}"
+            suffix = "" if method in EXACT else f", S = {curve[0].expansion}"
             axes.loglog([row.error for row in curve], [scale * row.product for row in curve],
-                        "s-" if method == "ktm" else "o-", markersize=4, color=colour,
+                        EXACT.get(method, "o") + "-", markersize=4, color=colour,
                         label=method + suffix)
         axes.set_xlabel("relative error")
         label_times(axes)

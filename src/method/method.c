@@ -4,7 +4,7 @@
 #include "kernel/registry.h"
 
 /* The registry: X(Name) for each FsMethod FsMethod_Name. */
-#define METHODS(X) X(Folded) X(SP) X(FS) X(SPTensor) X(FSTensor) X(KTM)
+#define METHODS(X) X(Folded) X(SP) X(FS) X(SPTensor) X(FSTensor) X(KTM) X(ATKM)
 
 #define DESCRIBE(Name)                                                                             \
   extern const FsMethod FsMethod_##Name;                                                           \

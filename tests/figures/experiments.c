@@ -16,6 +16,9 @@ typedef struct {
 
 static const PetscReal CENTER[3] = {1, 2, 3};
 
+/* The methods that reach round-off with no order or expansion to choose. */
+static const char *const EXACT_METHODS[] = {"folded", "ktm", "atkm"};
+
 /* Writes a row for the fixture's operator as it is set. No rounds means no timing. */
 static PetscErrorCode Measure(const Settings *s, const char figure[], Fixture *f, PetscInt rounds,
                               PetscReal *error)
@@ -73,6 +76,17 @@ static PetscErrorCode PlanForTiming(Mat A)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode MeasureExactMethods(const Settings *s, const char figure[], Fixture *f)
+{
+  PetscFunctionBegin;
+  PetscReal error;
+  for (size_t m = 0; m < PETSC_STATIC_ARRAY_LENGTH(EXACT_METHODS); m++) {
+    PetscCall(UseMethod(f->A, EXACT_METHODS[m], FREESPACE_ORDER_DEFAULT, 0));
+    PetscCall(Measure(s, figure, f, s->rounds, &error));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TimeAgainstExpansion(const Settings *s)
 {
   PetscFunctionBegin;
@@ -104,9 +118,8 @@ static PetscErrorCode TimeAgainstError(const Settings *s)
     PetscCall(CubeCreate(2, SIZES[n], 4, sqrt(0.125), (const PetscReal[]){0, 0, 0}, &f));
     PetscCall(UseKernel(&f, &(TestKernel){.name = "coulomb"}));
     PetscCall(PlanForTiming(f.A));
+    PetscCall(MeasureExactMethods(s, "error", &f));
     for (int m = 0; m < 2; m++) {
-      PetscCall(UseMethod(f.A, m ? "ktm" : "folded", FREESPACE_ORDER_DEFAULT, 0));
-      PetscCall(Measure(s, "error", &f, s->rounds, &error));
       for (PetscInt order = 0; order <= 12; order += 4) {
         PetscCall(UseMethod(f.A, m ? "fs" : "sp", order, 1));
         PetscCall(Measure(s, "error", &f, s->rounds, &error));
@@ -133,10 +146,7 @@ static PetscErrorCode TimeAgainstOrder(const Settings *s)
       PetscCall(Measure(s, "order", &f, s->rounds, &error));
     }
   }
-  for (int m = 0; m < 2; m++) {
-    PetscCall(UseMethod(f.A, m ? "ktm" : "folded", FREESPACE_ORDER_DEFAULT, 0));
-    PetscCall(Measure(s, "order", &f, s->rounds, &error));
-  }
+  PetscCall(MeasureExactMethods(s, "order", &f));
   PetscCall(FixtureDestroy(&f));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
