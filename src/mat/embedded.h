@@ -30,9 +30,11 @@ static inline PetscErrorCode FsOperatorGetStatus(Mat A, FsOperatorStatus *status
 static inline PetscErrorCode FsOperatorSetFromOptions(Mat A)
 {
   PetscFunctionBegin;
+  PetscErrorCode status = PETSC_SUCCESS; /* kept until PetscOptionsEnd() has freed its strings */
   PetscObjectOptionsBegin((PetscObject)A);
-  PetscTryTypeMethod(A, setfromoptions, PetscOptionsObject);
+  if (!status && A->ops->setfromoptions) status = A->ops->setfromoptions(A, PetscOptionsObject);
   PetscOptionsEnd();
+  PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,8 +1,9 @@
-/* A density's moments and the paper's γ, for the user. */
+/* A density's moments, and the coefficients γ of the derivatives of a Gaussian that match them. */
+#include "base/arguments.h"
 #include "mat/operator.h"
 #include "method/moment_matching.h"
 
-/* Both kinds are measured in units of σ^|α|. */
+/* FsMomentsMeasure() gives both kinds in units of σ^|α|, which are taken out here. */
 static PetscErrorCode Measure(const FsGrid *grid, const FsGaussian *gaussian, FsMomentKind kind,
                               PetscInt threads, Vec rho, PetscScalar result[])
 {
@@ -35,6 +36,10 @@ PetscErrorCode MatFreeSpaceComputeMoments(Mat A, Vec rho, PetscInt order, PetscS
   FsOperator *op;
   FsGrid grid;
   PetscCall(FsOperatorGet(A, &op));
+  FS_CHECK_OBJECT(rho, VEC_CLASSID, "Vec");
+  PetscValidLogicalCollectiveInt(A, order, 3);
+  PetscValidLogicalCollectiveBool(A, (PetscBool)(moments != NULL), 4);
+  PetscValidLogicalCollectiveBool(A, (PetscBool)(gamma != NULL), 5);
   PetscCall(FsOperatorReadGrid(A, op, &grid));
   PetscCheck(order >= 0 && order <= FS_MAX_ORDER, grid.comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The moments' order must be from 0 to %d, not %" PetscInt_FMT, FS_MAX_ORDER, order);

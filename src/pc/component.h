@@ -5,7 +5,7 @@
 #include "pc/model.h"
 #include "pc/scaling.h"
 
-/* Zero-initialise it. */
+/* One component's solver. It starts as zeros. */
 typedef struct {
   FsModel model;
   PCFreeSpaceScaling scaling; /* in use; AUTO for constant coefficients */
@@ -15,11 +15,12 @@ typedef struct {
   PetscReal *term[3]; /* weight_a σ(π p / M_a), by p */
 } FsComponent;
 
-/* Collective. Follows a change of the model. Plans again only for a new box or other threads. */
+/* Collective. Tabulates the model, and must be called whenever that changes. It plans the transform
+   again only for a new box or another number of threads. */
 PetscErrorCode FsComponentSetUp(FsComponent *component, const FsGrid *grid, PetscInt threads);
 PetscErrorCode FsComponentClear(FsComponent *component);
 
-/* Collective. In place, on every dof-th of the values. */
+/* Collective. Applies the model's inverse in place, to every dof-th of the values. */
 PetscErrorCode FsComponentSolve(FsComponent *component, const FsGrid *grid, PetscScalar values[]);
 PetscErrorCode FsComponentView(const FsComponent *component, PetscInt number, PetscViewer viewer);
 

@@ -28,7 +28,8 @@ static PetscErrorCode CheckApplies(const FsGrid *grid, Mat A)
   for (PetscInt a = 0; a < grid->dim; a++)
     PetscCheck(!grid->dm_periodic[a], grid->comm, PETSC_ERR_ARG_INCOMP,
                "The DMDA's %c axis is periodic, but -pc_freespace_boundary dirichlet needs a "
-               "boundary on every axis; for open space use -pc_freespace_boundary free",
+               "boundary on every axis; use -pc_freespace_boundary free, with "
+               "-mat_freespace_boundary for the axes that are truly periodic",
                "xyz"[a]);
   PetscCall(PetscObjectTypeCompare((PetscObject)A, MATFREESPACE, &is_convolution));
   PetscCheck(!is_convolution, grid->comm, PETSC_ERR_ARG_INCOMP,

@@ -9,7 +9,7 @@
 PetscErrorCode FsDirichletSetUp(DM da, Mat A, const FsPCSettings *settings, FsDirichlet **solver);
 PetscErrorCode FsDirichletDestroy(FsDirichlet **solver);
 
-/* Collective. */
+/* Collective. x is the approximate inverse, or its transpose, times b. */
 PetscErrorCode FsDirichletApply(FsDirichlet *solver, Vec b, Vec x);
 PetscErrorCode FsDirichletApplyTranspose(FsDirichlet *solver, Vec b, Vec x);
 PetscErrorCode FsDirichletView(const FsDirichlet *solver, PetscViewer viewer);

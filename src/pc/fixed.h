@@ -8,19 +8,19 @@
 typedef struct {
   PetscInt count;
   PetscInt *entry;      /* in the local part of a vector */
-  PetscScalar *inverse; /* of the diagonal */
+  PetscScalar *inverse; /* one over each row's diagonal entry */
   PetscBool coupled;    /* on every rank: some other row has a fixed node's column */
   PetscInt neighbour_count;
-  PetscInt *neighbour; /* the entries of those rows */
-  Mat block;           /* and the rows themselves, if the operator is sparse */
-  Vec product;
+  PetscInt *neighbour; /* the entries of the rows that have a fixed node's column */
+  Mat block;           /* those rows of the operator, if it is sparse */
+  Vec product;         /* a work vector for the block */
 } FsFixedRows;
 
 /* Collective. Adds the fixed rows of one component, with one product. */
 PetscErrorCode FsFixedRowsAdd(FsFixedRows *rows, const FsGrid *grid, PetscInt component,
                               const FsSineBox *box, const FsScaledOperator *op);
 
-/* Collective. Follows the last component. */
+/* Collective. Ends the set-up, after the last component has been added. */
 PetscErrorCode FsFixedRowsFinish(FsFixedRows *rows, Mat A);
 PetscErrorCode FsFixedRowsClear(FsFixedRows *rows);
 

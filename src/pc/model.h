@@ -13,6 +13,7 @@ typedef struct {
   PCFreeSpaceSymbol symbol;
 } FsModel;
 
+/* σ(π p / M) on one axis of M intervals, and the whole eigenvalue. */
 PetscReal FsModelAxisSymbol(const FsModel *model, PetscInt axis, PetscInt p);
 PetscScalar FsModelEigenvalue(const FsModel *model, PetscInt dim, const PetscInt mode[3]);
 

@@ -1,4 +1,5 @@
 /* The PC type "freespace": its life cycle, and its free mode. */
+#include "base/arguments.h"
 #include "mat/embedded.h"
 #include "mat/operator.h"
 #include "pc/dirichlet.h"
@@ -20,6 +21,7 @@ static PetscErrorCode PCDestroy_FreeSpace(PC pc)
 {
   PetscFunctionBegin;
   PetscCall(PCReset_FreeSpace(pc));
+  PetscCall(FsWarningsClear(&((PC_FreeSpace *)pc->data)->warnings));
   PetscCall(PetscFree(pc->data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -69,8 +71,30 @@ static PetscErrorCode CheckLayout(PC pc, DM da)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Creates the operator of free mode, or brings it up to date with the PC's settings. These override
-   -mat_freespace_kernel and its screening, which may be meant for another operator. */
+/* The same options may be meant for an operator of the host program. So the kernel and its
+   screening stay as they are, and the parameters of other kernels are no mistake. */
+PetscErrorCode FsPCReadOperatorOptions(PC pc)
+{
+  PetscFunctionBegin;
+  Mat A = ((PC_FreeSpace *)pc->data)->convolution;
+  FsOperator *op;
+  const char *prefix;
+  PetscCall(FsOperatorGet(A, &op));
+  FsKernelSettings *kernel = &op->settings.kernel;
+  const FsKernelSettings before = *kernel;
+  PetscCall(PCGetOptionsPrefix(pc, &prefix));
+  PetscCall(MatSetOptionsPrefix(A, prefix));
+  PetscCall(PetscObjectSetOptions((PetscObject)A, ((PetscObject)pc)->options));
+  PetscCall(FsOperatorSetFromOptions(A));
+  PetscCall(MatFreeSpaceSetKernel(A, before.name));
+  const PetscInt place = FsParameterPlace(&before, &FsParameter_Screening);
+  PetscCall(FsParameterSet(A, &FsParameter_Screening,
+                           place < before.count ? &before.given[place].value : NULL));
+  for (PetscInt i = 0; i < kernel->count; i++) kernel->given[i].used = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Creates the operator of free mode, or brings it up to date with the PC's settings. */
 static PetscErrorCode UpdateConvolution(PC pc)
 {
   PetscFunctionBegin;
@@ -79,17 +103,13 @@ static PetscErrorCode UpdateConvolution(PC pc)
   const PetscBool is_new = (PetscBool)!data->convolution;
   if (!is_new && !data->changed) PetscFunctionReturn(PETSC_SUCCESS);
   if (is_new) PetscCall(FsOperatorCreate(data->da, &data->convolution));
+  if (is_new && data->from_options) PetscCall(FsPCReadOperatorOptions(pc));
   Mat A = data->convolution;
-  if (is_new && data->from_options) {
-    const char *prefix;
-    PetscCall(PCGetOptionsPrefix(pc, &prefix));
-    PetscCall(MatSetOptionsPrefix(A, prefix));
-    PetscCall(PetscObjectSetOptions((PetscObject)A, ((PetscObject)pc)->options));
-    PetscCall(FsOperatorSetFromOptions(A));
-  }
   data->changed = PETSC_FALSE;
   PetscCall(MatFreeSpaceSetKernel(A, settings->kernel));
-  PetscCall(MatFreeSpaceSetScreening(A, settings->screening >= 0 ? settings->screening : 1));
+  const FsValue screening = {.reals = {settings->screening}};
+  PetscCall(
+      FsParameterSet(A, &FsParameter_Screening, settings->screening >= 0 ? &screening : NULL));
   if (settings->threads) PetscCall(MatFreeSpaceSetThreads(A, settings->threads));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -99,6 +119,7 @@ PetscErrorCode PCFreeSpaceGetOperator(PC pc, Mat *A)
   PetscFunctionBegin;
   PC_FreeSpace *data = NULL;
   PetscCall(FsPCGetData(pc, &data));
+  FS_CHECK_POINTER(A);
   PetscCheck(data->settings.boundary == PC_FREESPACE_BOUNDARY_FREE,
              PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONGSTATE,
              "The PC has an operator only in free mode; call PCFreeSpaceSetBoundary() first");
@@ -117,7 +138,14 @@ static PetscErrorCode PCSetUp_FreeSpace(PC pc)
   if (data->settings.boundary == PC_FREESPACE_BOUNDARY_FREE) {
     PetscCall(FsDirichletDestroy(&data->dirichlet));
     PetscCall(UpdateConvolution(pc));
-  } else PetscCall(FsDirichletSetUp(data->da, pc->pmat, &data->settings, &data->dirichlet));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(FsDirichletSetUp(data->da, pc->pmat, &data->settings, &data->dirichlet));
+  if (data->settings.screening > 0 && strcmp(data->settings.kernel, FREESPACE_KERNEL_YUKAWA) != 0)
+    PetscCall(FsWarn(PetscObjectComm((PetscObject)pc), &data->warnings, "screening",
+                     "The preconditioner's %s kernel ignores -pc_freespace_screening; leave that "
+                     "out, or give -pc_freespace_kernel yukawa",
+                     data->settings.kernel));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,7 @@
+/* The PC's setters, getters and options. */
 #include "pc/settings.h"
 
+#include "base/agreement.h"
 #include "kernel/kernel.h"
 #include "transform/line/planner.h"
 
@@ -17,8 +19,7 @@ static PetscErrorCode FindData(PC pc, PC_FreeSpace **data)
 {
   PetscFunctionBegin;
   PetscBool ours;
-  PetscCheck(pc, PETSC_COMM_SELF, PETSC_ERR_ARG_NULL, "The PC is NULL");
-  PetscValidHeaderSpecific(pc, PC_CLASSID, 1);
+  FS_CHECK_OBJECT(pc, PC_CLASSID, "PC");
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREESPACE, &ours));
   *data = ours ? pc->data : NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -33,6 +34,20 @@ PetscErrorCode FsPCGetData(PC pc, PC_FreeSpace **data)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Declares `data`, or returns if the PC is of another type. */
+#define BEGIN_SETTER(pc)                                                                           \
+  PC_FreeSpace *data = NULL;                                                                       \
+  PetscFunctionBegin;                                                                              \
+  PetscCall(FindData(pc, &data));                                                                  \
+  if (!data) PetscFunctionReturn(PETSC_SUCCESS)
+
+/* Declares `data`. */
+#define BEGIN_GETTER(pc, output)                                                                   \
+  PC_FreeSpace *data = NULL;                                                                       \
+  PetscFunctionBegin;                                                                              \
+  PetscCall(FsPCGetData(pc, &data));                                                               \
+  FS_CHECK_POINTER(output)
+
 /* Ends a setter: a new value makes the next application set the PC up again. */
 #define SET(pc, field, value)                                                                      \
   do {                                                                                             \
@@ -45,74 +60,63 @@ PetscErrorCode FsPCGetData(PC pc, PC_FreeSpace **data)
 
 PetscErrorCode PCFreeSpaceSetBoundary(PC pc, PCFreeSpaceBoundary boundary)
 {
-  PetscFunctionBegin;
-  PC_FreeSpace *data = NULL;
-  PetscCall(FindData(pc, &data));
-  if (!data) PetscFunctionReturn(PETSC_SUCCESS);
+  BEGIN_SETTER(pc);
+  PetscValidLogicalCollectiveEnum(pc, boundary, 2);
   PetscCheck((unsigned)boundary <= PC_FREESPACE_BOUNDARY_FREE, PetscObjectComm((PetscObject)pc),
-             PETSC_ERR_ARG_OUTOFRANGE, "%d is no PCFreeSpaceBoundary", (int)boundary);
+             PETSC_ERR_ARG_OUTOFRANGE, "%d is no PCFreeSpaceBoundary; choose dirichlet or free",
+             (int)boundary);
   SET(pc, boundary, boundary);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCFreeSpaceGetBoundary(PC pc, PCFreeSpaceBoundary *boundary)
 {
-  PetscFunctionBegin;
-  PC_FreeSpace *data = NULL;
-  PetscCall(FsPCGetData(pc, &data));
+  BEGIN_GETTER(pc, boundary);
   *boundary = data->settings.boundary;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCFreeSpaceSetSymbol(PC pc, PCFreeSpaceSymbol symbol)
 {
-  PetscFunctionBegin;
-  PC_FreeSpace *data = NULL;
-  PetscCall(FindData(pc, &data));
-  if (!data) PetscFunctionReturn(PETSC_SUCCESS);
+  BEGIN_SETTER(pc);
+  PetscValidLogicalCollectiveEnum(pc, symbol, 2);
   PetscCheck((unsigned)symbol <= PC_FREESPACE_SYMBOL_SPECTRAL, PetscObjectComm((PetscObject)pc),
-             PETSC_ERR_ARG_OUTOFRANGE, "%d is no PCFreeSpaceSymbol", (int)symbol);
+             PETSC_ERR_ARG_OUTOFRANGE, "%d is no PCFreeSpaceSymbol; choose fd or spectral",
+             (int)symbol);
   SET(pc, symbol, symbol);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCFreeSpaceGetSymbol(PC pc, PCFreeSpaceSymbol *symbol)
 {
-  PetscFunctionBegin;
-  PC_FreeSpace *data = NULL;
-  PetscCall(FsPCGetData(pc, &data));
+  BEGIN_GETTER(pc, symbol);
   *symbol = data->settings.symbol;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCFreeSpaceSetScaling(PC pc, PCFreeSpaceScaling scaling)
 {
-  PetscFunctionBegin;
-  PC_FreeSpace *data = NULL;
-  PetscCall(FindData(pc, &data));
-  if (!data) PetscFunctionReturn(PETSC_SUCCESS);
+  BEGIN_SETTER(pc);
+  PetscValidLogicalCollectiveEnum(pc, scaling, 2);
   PetscCheck((unsigned)scaling <= PC_FREESPACE_SCALING_ROWS, PetscObjectComm((PetscObject)pc),
-             PETSC_ERR_ARG_OUTOFRANGE, "%d is no PCFreeSpaceScaling", (int)scaling);
+             PETSC_ERR_ARG_OUTOFRANGE,
+             "%d is no PCFreeSpaceScaling; choose auto, none, symmetric or rows", (int)scaling);
   SET(pc, scaling, scaling);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCFreeSpaceGetScaling(PC pc, PCFreeSpaceScaling *scaling)
 {
-  PetscFunctionBegin;
-  PC_FreeSpace *data = NULL;
-  PetscCall(FsPCGetData(pc, &data));
+  BEGIN_GETTER(pc, scaling);
   *scaling = data->settings.scaling;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCFreeSpaceSetKernel(PC pc, FreeSpaceKernel kernel)
 {
-  PetscFunctionBegin;
-  PC_FreeSpace *data = NULL;
+  BEGIN_SETTER(pc);
+  FsValidLogicalCollectiveString(pc, kernel);
   FreeSpaceKernel found;
-  PetscCall(FindData(pc, &data));
-  if (!data) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FsKernelFind(PetscObjectComm((PetscObject)pc), kernel, &found));
   SET(pc, kernel, found);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -120,9 +124,7 @@ PetscErrorCode PCFreeSpaceSetKernel(PC pc, FreeSpaceKernel kernel)
 
 PetscErrorCode PCFreeSpaceGetKernel(PC pc, FreeSpaceKernel *kernel)
 {
-  PetscFunctionBegin;
-  PC_FreeSpace *data = NULL;
-  PetscCall(FsPCGetData(pc, &data));
+  BEGIN_GETTER(pc, kernel);
   *kernel = data->settings.kernel;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -139,10 +141,8 @@ static PetscErrorCode SetScreeningValue(PC pc, PetscReal screening)
 
 PetscErrorCode PCFreeSpaceSetScreening(PC pc, PetscReal screening)
 {
-  PetscFunctionBegin;
-  PC_FreeSpace *data = NULL;
-  PetscCall(FindData(pc, &data));
-  if (!data) PetscFunctionReturn(PETSC_SUCCESS);
+  BEGIN_SETTER(pc);
+  PetscValidLogicalCollectiveReal(pc, screening, 2);
   if (screening == (PetscReal)PETSC_DEFAULT) SET(pc, screening, -1);
   else PetscCall(SetScreeningValue(pc, screening));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -150,19 +150,15 @@ PetscErrorCode PCFreeSpaceSetScreening(PC pc, PetscReal screening)
 
 PetscErrorCode PCFreeSpaceGetScreening(PC pc, PetscReal *screening)
 {
-  PetscFunctionBegin;
-  PC_FreeSpace *data = NULL;
-  PetscCall(FsPCGetData(pc, &data));
+  BEGIN_GETTER(pc, screening);
   *screening = data->settings.screening < 0 ? (PetscReal)PETSC_DEFAULT : data->settings.screening;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCFreeSpaceSetThreads(PC pc, PetscInt threads)
 {
-  PetscFunctionBegin;
-  PC_FreeSpace *data = NULL;
-  PetscCall(FindData(pc, &data));
-  if (!data) PetscFunctionReturn(PETSC_SUCCESS);
+  BEGIN_SETTER(pc);
+  PetscValidLogicalCollectiveInt(pc, threads, 2);
   PetscCheck(threads >= 1 && threads <= FS_MAX_THREADS, PetscObjectComm((PetscObject)pc),
              PETSC_ERR_ARG_OUTOFRANGE,
              "The number of threads must be from 1 to %d, not %" PetscInt_FMT, FS_MAX_THREADS,
@@ -173,9 +169,7 @@ PetscErrorCode PCFreeSpaceSetThreads(PC pc, PetscInt threads)
 
 PetscErrorCode PCFreeSpaceGetThreads(PC pc, PetscInt *threads)
 {
-  PetscFunctionBegin;
-  PC_FreeSpace *data = NULL;
-  PetscCall(FsPCGetData(pc, &data));
+  BEGIN_GETTER(pc, threads);
   *threads = PetscMax(data->settings.threads, 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -219,5 +213,6 @@ PetscErrorCode PCSetFromOptions_FreeSpace(PC pc, FsOptionItems PetscOptionsObjec
   if (set) PetscCall(PCFreeSpaceSetThreads(pc, threads));
   PetscOptionsHeadEnd();
   data->from_options = PETSC_TRUE;
+  if (data->convolution) PetscCall(FsPCReadOperatorOptions(pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,11 +2,11 @@
 #ifndef FREESPACE_PC_SETTINGS_H
 #define FREESPACE_PC_SETTINGS_H
 
-#include "base/compat.h"
+#include "base/warnings.h"
 
 #include <freespace.h>
 
-/* A screening of −1 and zero threads were not set. */
+/* A screening of −1, and zero threads, mean that the user has set none. */
 typedef struct {
   PCFreeSpaceBoundary boundary;
   PCFreeSpaceSymbol symbol;
@@ -20,7 +20,8 @@ typedef struct FsDirichlet FsDirichlet;
 
 typedef struct {
   FsPCSettings settings;
-  DM da; /* that the next two were made for */
+  FsWarnings warnings;
+  DM da; /* the DMDA that the two modes' solvers were made for */
   FsDirichlet *dirichlet;
   Mat convolution;
   PetscBool from_options; /* PCSetFromOptions() was called, so the convolution reads its own */
@@ -31,6 +32,10 @@ extern const char *const FS_PC_BOUNDARIES[], *const FS_PC_SYMBOLS[];
 
 /* The private data of a PC of this type; any other is refused. */
 PetscErrorCode FsPCGetData(PC pc, PC_FreeSpace **data);
+
+/* Collective. Has the operator of free mode read its options, under the PC's prefix. */
+PetscErrorCode FsPCReadOperatorOptions(PC pc);
+
 PetscErrorCode PCSetFromOptions_FreeSpace(PC pc, FsOptionItems PetscOptionsObject);
 PetscErrorCode PCCreate_FreeSpace(PC pc);
 

@@ -8,7 +8,7 @@
 
 #include <petsc/private/petscimpl.h>
 
-enum { KERNEL, SCREENING, METHOD, SPACING, THREADS, CHOICES };
+enum { KERNEL, SCREENING, METHOD, SPACING, THREADS, GEOMETRY, CHOICES };
 
 typedef struct {
   Fixture f;
@@ -53,12 +53,26 @@ static PetscErrorCode DrawVector(const Trial *t, PetscScalar array[], Vec x)
   return ArrayToVector(array, x);
 }
 
+/* The default method has periodic axes, and for some kernels a basis or a confinement too. */
+static PetscErrorCode SetGeometry(const Trial *t, Mat A)
+{
+  const int c = t->choice[METHOD] ? 0 : t->choice[GEOMETRY], kernel = t->choice[KERNEL];
+  const int periodic[] = {c & 1, c >> 1, c == 3 && kernel};
+  const PetscReal lengths[] = {0.3, 0.4};
+  FreeSpaceBoundary boundary[3];
+  for (int a = 0; a < 3; a++) boundary[a] = (FreeSpaceBoundary)periodic[a];
+  PetscCall(MatFreeSpaceSetBoundary(A, boundary));
+  PetscCall(MatFreeSpaceSetBasis(A, (FreeSpaceBasis)(kernel < 2 ? c % 3 : 0)));
+  return MatFreeSpaceSetConfinement(A, c && kernel == 2 && t->f.grid.dim < 3 ? lengths : NULL);
+}
+
 static PetscErrorCode ApplyChoice(const Trial *t, int which, Mat A)
 {
   static const char *const KERNELS[] = {"poisson", "yukawa", "poisson", "dipolar"};
-  static const char *const METHODS[] = {"folded", "folded", "ktm", "fs"};
+  static const char *const METHODS[] = {"folded", "atkm", "ktm", "fs"};
   const int c = t->choice[which];
   const PetscReal spacing[] = {0.4, 0.25 * c, 0.5};
+  if (which == KERNEL || which == METHOD || which == GEOMETRY) PetscCall(SetGeometry(t, A));
   switch (which) {
   case KERNEL:
     return MatFreeSpaceSetKernel(A, KERNELS[t->f.grid.dim == 3 ? c : c % 2]);
@@ -68,8 +82,10 @@ static PetscErrorCode ApplyChoice(const Trial *t, int which, Mat A)
     return MatFreeSpaceSetMethod(A, METHODS[c]);
   case SPACING:
     return MatFreeSpaceSetSpacing(A, c > 1 ? spacing : NULL);
-  default:
+  case THREADS:
     return MatFreeSpaceSetThreads(A, 1 + (c == 3));
+  default:
+    return PETSC_SUCCESS;
   }
 }
 
@@ -105,7 +121,7 @@ static PetscBool Has(Mat A, MatOperation operation)
 static PetscErrorCode Set(Trial *t)
 {
   const int which = Draw(CHOICES);
-  t->choice[which] = Draw(4);
+  t->choice[which] = which == METHOD && Draw(2) ? 0 : Draw(4);
   PetscCall(ApplyChoice(t, which, t->f.A));
   return Refresh(t);
 }
@@ -324,6 +340,7 @@ static PetscErrorCode Sequence(const TestGrid *grid, PetscInt steps)
   PetscCall(FixtureCreate(grid, &t.f));
   PetscCall(VecGetSize(t.f.rho, &t.n));
   PetscCall(VecDuplicateVecs(t.f.rho, 7, &t.v));
+  t.choice[GEOMETRY] = (int)grid->dim;
   PetscCall(Refresh(&t));
   PetscCall(Restart(&t));
   for (PetscInt step = 0; step < steps; step++) PetscCall(Step(&t));
