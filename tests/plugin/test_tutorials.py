@@ -19,6 +19,9 @@ def largest_error(output):
     ("dielectric", 2, 1e-8),
     ("boltzmann", 2, 1e-10),
     ("bound_states", 2, 1e-10),
+    ("dispersal", 2, 1e-10),
+    ("dipole_layer", 2, 1e-13),
+    ("bunch", 2, 0.03),
 ])
 def test_tutorial(name, ranks, bound):
     if name == "bound_states" and not HAVE_SLEPC:
