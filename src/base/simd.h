@@ -1,4 +1,4 @@
-/* Portable vectors of four reals, which are two complex numbers, and of two. */
+/* Portable vectors of four reals and of two, and hints to the compiler. */
 #ifndef FREESPACE_BASE_SIMD_H
 #define FREESPACE_BASE_SIMD_H
 
@@ -19,11 +19,12 @@ typedef double FsPair __attribute__((vector_size(16), aligned(8), may_alias));
 #define QUAD(address) (*(FsQuad *)(address))
 #define PAIR(address) (*(FsPair *)(address))
 
+/* The vector of the given lanes of a and b, whose lanes are numbered on from a's. */
 #if defined(__clang__) || __GNUC__ >= 12
-  #define SHUFFLE(a, b, i, j, k, l) __builtin_shufflevector(a, b, i, j, k, l)
+  #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else
-typedef long long FsQuadIndex __attribute__((vector_size(32)));
-  #define SHUFFLE(a, b, i, j, k, l) __builtin_shuffle(a, b, (FsQuadIndex){i, j, k, l})
+  #define SHUFFLE(a, b, ...)                                                                       \
+    __builtin_shuffle(a, b, (long long __attribute__((vector_size(sizeof(a))))){__VA_ARGS__})
 #endif
 
 #define INLINE static inline __attribute__((always_inline))

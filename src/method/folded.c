@@ -1,12 +1,13 @@
-/* The default method: one convolution with the whole kernel, or, where that is faster, the
-   near and the far part of near_far.c. */
+/* The default method: one convolution with the whole kernel, or, where that is faster, the near and
+   the far part of near_far.h. */
 #include "method/near_far.h"
 #include "method/spectrum.h"
 
 typedef struct {
   const FsKernel *kernel;
-  FsConvolution *convolution;
-  FsFarField *far; /* NULL if the convolution is the whole kernel's */
+  PetscInt dim;
+  FsConvolution *convolution; /* with the whole kernel, or its near part */
+  FsFarPart *far;             /* may be NULL */
 } Folded;
 
 static PetscErrorCode Create(FsProblem *problem, void **state)
@@ -16,9 +17,10 @@ static PetscErrorCode Create(FsProblem *problem, void **state)
   PetscCall(PetscNew(&folded));
   *state = folded;
   folded->kernel = &problem->kernel;
-  const PetscReal radius = FsChooseSplit(problem);
+  folded->dim = problem->grid.dim;
+  const FsNearFarPlan plan = FsPlanNearFar(problem);
   const FsLattice lattice = FsWholeLattice(problem, &problem->grid);
-  if (radius > 0) PetscCall(FsSplitKernel(problem, radius, &folded->convolution, &folded->far));
+  if (plan.radius > 0) PetscCall(FsSplitKernel(problem, &plan, &folded->convolution, &folded->far));
   else PetscCall(FsWholeConvolution(problem, &problem->grid, &lattice, &folded->convolution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -28,18 +30,40 @@ static PetscErrorCode Destroy(void *state)
   PetscFunctionBegin;
   Folded *folded = state;
   PetscCall(FsConvolutionDestroy(&folded->convolution));
-  PetscCall(FsFarFieldDestroy(&folded->far));
+  PetscCall(FsFarPartDestroy(&folded->far));
   PetscCall(PetscFree(folded));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Convolve(const Folded *folded, FsFields given,
+                               PetscReal *const out[FS_RESULTS])
+{
+  PetscFunctionBegin;
+  const FsFactor factor = FsKernelFactor(folded->kernel, FS_NO_DERIVATIVE);
+  FsFourierFields fields = {.in = given.in, .in_stride = given.stride, .out_stride = given.stride};
+  FsRider rider;
+  PetscCall(PetscArraycpy(fields.out, out, FS_RESULTS));
+  if (folded->far) {
+    rider = FsFarPartRider(folded->far, &fields);
+    fields.rider = &rider;
+  }
+  PetscCall(FsConvolutionRun(folded->convolution, &factor, &fields));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Apply(void *state, PetscInt derivative, FsFields fields)
 {
-  PetscFunctionBegin;
+  PetscReal *out[FS_RESULTS] = {NULL};
+  out[derivative == FS_NO_DERIVATIVE ? FS_VALUE : derivative] = fields.out;
+  return Convolve(state, fields, out);
+}
+
+static PetscErrorCode ApplyWithGradient(void *state, FsFields fields)
+{
   const Folded *folded = state;
-  PetscCall(FsApplyKernel(folded->kernel, folded->convolution, derivative, fields));
-  if (folded->far) PetscCall(FsFarFieldAdd(folded->far, derivative, fields));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  PetscReal *out[FS_RESULTS] = {[FS_VALUE] = fields.out};
+  for (PetscInt a = 0; a < PetscMin(folded->dim, 3); a++) out[a] = fields.gradient[a];
+  return Convolve(folded, fields, out);
 }
 
 static PetscErrorCode Diagonal(void *state, PetscReal *diagonal)
@@ -48,7 +72,7 @@ static PetscErrorCode Diagonal(void *state, PetscReal *diagonal)
   const Folded *folded = state;
   const FsFactor factor = FsKernelFactor(folded->kernel, FS_NO_DERIVATIVE);
   PetscCall(FsConvolutionDiagonal(folded->convolution, &factor, diagonal));
-  if (folded->far) *diagonal += FsFarFieldDiagonal(folded->far);
+  if (folded->far) *diagonal += FsFarPartDiagonal(folded->far);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -59,4 +83,5 @@ const FsMethod FsMethod_Folded = {.name = FREESPACE_METHOD_FOLDED,
                                   .create = Create,
                                   .destroy = Destroy,
                                   .apply = Apply,
+                                  .apply_with_gradient = ApplyWithGradient,
                                   .diagonal = Diagonal};

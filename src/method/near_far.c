@@ -3,189 +3,149 @@
 
    - Û (1 − g) is entire and of exponential type R, so its kernel vanishes past the radius R, and a
      periodic transform that is padded by R applies it exactly;
-   - Û g vanishes past k = β/R, so a grid of spacing πR/β carries it. There, its spectrum is that
-     grid's own folded spectrum times g, divided by the response of the way down and up. */
+   - Û g vanishes past k = β/R, so a coarse grid carries it. There, its spectrum is that grid's own
+     whole spectrum times g, divided by the response of the way down and up.
+
+   Both statements hold to e^(−β). */
 #include "method/near_far.h"
 
 #include "base/memory.h"
 #include "kernel/special.h"
 #include "method/impulse.h"
 #include "method/spectrum.h"
-#include "transform/coarsen/coarsening.h"
-#include "transform/coarsen/semicircle.h"
-#include "transform/line/ordering.h"
 
-/* Both statements hold to e^(−β), on a part of the spectrum; from 32 on, errors are round-off. */
-static const PetscReal BETA = 34;
-
-struct FsFarField {
+struct FsFarPart {
   const FsKernel *kernel;
-  PetscReal radius, diagonal;
+  PetscReal diagonal;
   FsCoarsening *coarsening;
   FsConvolution *convolution;
   PetscLogEvent event;
+  const FsFourierFields *fields; /* of the product in progress */
 };
 
-static FsGrid CoarseGrid(const FsGrid *grid, PetscReal radius)
-{
-  return FsCoarseGrid(grid, PETSC_PI * radius / BETA);
-}
-
-/* The nearest image of a node lies period − (size − 1) spacings from the box. */
-static PetscReal NeededPeriod(const FsGrid *grid, PetscInt axis, PetscReal radius)
-{
-  return grid->size[axis] - 1 + ceil(radius / grid->spacing[axis] - 1e-6);
-}
-
-static FsLattice NearLattice(const FsGrid *grid, PetscReal radius)
-{
-  FsLattice lattice = {.period = {1, 1, 1}};
-  for (PetscInt a = 0; a < grid->dim; a++)
-    lattice.period[a] = FsFastLength((PetscInt)NeededPeriod(grid, a, radius));
-  return lattice;
-}
-
-/* Costs count the values that go through a transform along one axis. */
-static double TransformCost(const FsGrid *grid, const FsLattice *lattice)
-{
-  double values = (double)grid->size[0] * grid->size[1] * grid->size[2], cost = 0;
-  for (PetscInt a = 0; a < grid->dim; a++) {
-    values *= (double)lattice->period[a] / grid->size[a];
-    const FsOrdering order = FsChooseOrdering(grid->size[a], lattice->period[a], PETSC_FALSE);
-    cost += values * FsOrderingCost(&order);
-  }
-  return cost;
-}
-
-static double SplitCost(const FsGrid *grid, PetscReal radius)
-{
-  for (PetscInt a = 0; a < grid->dim; a++)
-    if (NeededPeriod(grid, a, radius) > FS_LONGEST_PERIOD) return INFINITY;
-  const FsGrid coarse = CoarseGrid(grid, radius);
-  const FsLattice near = NearLattice(grid, radius), far = FsPaddedLattice(&coarse, INFINITY);
-  double values = (double)grid->size[0] * grid->size[1] * grid->size[2];
-  double cost = TransformCost(grid, &near) + TransformCost(&coarse, &far);
-  for (PetscInt a = 0; a < grid->dim; a++) {
-    cost += values; /* the window costs about as much as a transform */
-    values *= (double)coarse.size[a] / grid->size[a];
-  }
-  return cost;
-}
-
-PetscReal FsChooseSplit(const FsProblem *problem)
-{
-  const FsGrid *grid = &problem->grid;
-  const FsMatching *matching = &problem->matching;
-  if (grid->dim == 1 || !problem->kernel.pole_order) return 0;
-  if (problem->basis != FREESPACE_BASIS_SPECTRAL || FsGridFreeAxes(grid) < grid->dim) return 0;
-  if (matching->order != FREESPACE_ORDER_DEFAULT || matching->sigma || matching->expansion[0])
-    return 0;
-
-  /* A small gain is not worth the memory and the messages of a second grid. */
-  const FsLattice whole = FsWholeLattice(problem, grid);
-  double least = 0.85 * TransformCost(grid, &whole);
-  const PetscReal smallest = 2 * FsCoarsestSpacing(grid) * BETA / PETSC_PI;
-  PetscReal best = 0;
-  for (PetscInt a = 0; a < grid->dim; a++) {
-    const PetscInt size = grid->size[a], end = PetscMin(whole.period[a], FS_LONGEST_PERIOD - 1);
-    for (PetscInt period = size; period < end;) {
-      period = FsFastLength(period + 1);
-      const PetscReal radius = (period - size + 1) * grid->spacing[a];
-      const double cost = radius < smallest ? INFINITY : SplitCost(grid, radius);
-      if (cost < least) {
-        least = cost;
-        best = radius;
-      }
-    }
-  }
-  return best;
-}
+typedef struct {
+  const FsKernel *kernel;
+  const FsNearFarPlan *plan;
+} Split;
 
 /* δ, or infinity past the far part's band. */
 static void Exponent(const void *context, size_t count, PetscReal values[])
 {
-  const FsFarField *far = context;
+  const Split *split = context;
+  const FsNearFarPlan *plan = split->plan;
+  const PetscReal shift = PetscSqr(split->kernel->heat.screening);
   for (size_t i = 0; i < count; i++) {
-    const PetscReal u2 =
-        (values[i] + PetscSqr(far->kernel->heat.screening)) * PetscSqr(far->radius / BETA);
-    values[i] = u2 < 1 ? FsSemicircleExponent(BETA, u2) : INFINITY;
+    const PetscReal u2 = (values[i] + shift) * PetscSqr(plan->radius / plan->beta);
+    values[i] = u2 < 1 ? FsShareExponent(plan, u2) : INFINITY;
   }
 }
 
 static void NearSymbol(const void *context, size_t count, PetscReal values[])
 {
-  const FsFarField *far = context;
-  const PetscReal nearly_zero = 1e-20 / PetscSqr(far->radius);
+  const Split *split = context;
+  const PetscReal nearly_zero = 1e-20 / PetscSqr(split->plan->radius);
   for (size_t i = 0; i < count; i++) values[i] = PetscMax(values[i], nearly_zero);
-  FsUnmatchedSymbol(far->kernel, far->kernel->pole_order, Exponent, far, count, values);
+  FsUnmatchedSymbol(split->kernel, split->kernel->pole_order, Exponent, split, count, values);
 }
 
 static void FarShare(const void *context, size_t count, PetscReal values[])
 {
-  const FsFarField *far = context;
-  Exponent(far, count, values);
+  const Split *split = context;
+  Exponent(split, count, values);
   for (size_t i = 0; i < count; i++)
-    values[i] = values[i] < INFINITY ? FsMatched(far->kernel->pole_order, values[i]) : 0;
+    values[i] = values[i] < INFINITY ? FsMatched(split->kernel->pole_order, values[i]) : 0;
+}
+
+static void FarShareOnLine(const void *context, const PetscInt mode[3], PetscReal values[])
+{
+  const Split *split = context;
+  FsSampleRadial(&split->plan->coarse, &split->plan->far, mode, FarShare, split, values);
+}
+
+/* The inverse of the windows' response, for each mode of each axis. */
+typedef struct {
+  PetscInt last, modes[3];
+  PetscReal *inverse[3];
+} Response;
+
+static void InverseResponse(const void *context, const PetscInt mode[3], PetscReal values[])
+{
+  const Response *r = context;
+  PetscReal across = 1;
+  for (PetscInt a = 0; a < r->last; a++) across *= r->inverse[a][mode[a]];
+  for (PetscInt m = 0; m < r->modes[r->last]; m++) values[m] = across * r->inverse[r->last][m];
+}
+
+static PetscErrorCode UndoWindows(const FsGrid *grid, const FsNearFarPlan *plan,
+                                  FsConvolution *convolution)
+{
+  PetscFunctionBegin;
+  Response r = {.last = grid->dim - 1};
+  for (PetscInt a = 0; a < grid->dim; a++) {
+    r.modes[a] = FsModeCount(plan->far.period[a], PETSC_FALSE);
+    PetscCall(PetscCalloc1(r.modes[a], &r.inverse[a]));
+    for (PetscInt m = 0; m < r.modes[a]; m++) {
+      const PetscReal k = FsModeWavenumber(&plan->coarse, &plan->far, a, m);
+      if (k < plan->band)
+        r.inverse[a][m] = 1 / FsCoarseningResponse(grid, &plan->coarse, plan->window, a, k);
+    }
+  }
+  PetscCall(FsConvolutionScale(convolution, InverseResponse, &r));
+  for (PetscInt a = 0; a < grid->dim; a++) PetscCall(PetscFree(r.inverse[a]));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The dipolar kernel's constant belongs to the near part. */
-static FsFactor FarFactor(const FsFarField *far, PetscInt derivative)
+static FsFactor FarFactor(const FsFarPart *far)
 {
-  FsFactor factor = FsKernelFactor(far->kernel, derivative);
+  FsFactor factor = FsKernelFactor(far->kernel, FS_NO_DERIVATIVE);
   factor.constant = 0;
   return factor;
 }
 
-typedef struct {
-  const FsGrid *fine, *coarse;
-} Grids;
-
-static PetscReal InverseResponse(const void *context, PetscInt axis, PetscReal k)
-{
-  const Grids *grids = context;
-  return 1 / FsCoarseningResponse(grids->fine, grids->coarse, axis, k);
-}
-
-static PetscErrorCode MatchCoarseImpulse(FsProblem *problem, const FsGrid *coarse, FsFarField *far)
+static PetscErrorCode CheckMemory(const FsProblem *problem, const FsNearFarPlan *plan)
 {
   PetscFunctionBegin;
-  const FsGrid fine = problem->grid;
-  const FsLattice lattice = FsWholeLattice(problem, coarse);
-  PetscCall(FsWholeConvolution(problem, coarse, &lattice, &far->convolution));
-
-  const FsFactor factor = FarFactor(far, FS_NO_DERIVATIVE);
-  PetscCall(FsConvolutionScale(far->convolution, FarShare, far));
-  PetscCall(FsConvolutionDiagonal(far->convolution, &factor, &far->diagonal));
-  far->diagonal *= FsGridCellVolume(&fine) / FsGridCellVolume(coarse);
-  PetscCall(FsConvolutionScaleAxes(far->convolution, InverseResponse, &(Grids){&fine, coarse}));
+  const FsGrid *grid = &problem->grid;
+  double bytes = FsConvolutionBytes(grid, &plan->near, problem->tuning);
+  if (plan->band > 0) {
+    const FsDecomposition decomposition = FsFourierDecompose(grid, &plan->near, FS_FIELD_REAL);
+    bytes += FsConvolutionBytes(&plan->coarse, &plan->far, problem->tuning) +
+             FsCoarseningBytes(grid, &decomposition, &plan->coarse, plan->window);
+  }
+  PetscCall(FsCheckMemory(grid->comm, bytes, "The transform"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsSplitKernel(FsProblem *problem, PetscReal radius, FsConvolution **near,
-                             FsFarField **far)
+PetscErrorCode FsSplitKernel(FsProblem *problem, const FsNearFarPlan *plan, FsConvolution **near,
+                             FsFarPart **far)
 {
   PetscFunctionBegin;
-  const FsGrid *grid = &problem->grid, coarse = CoarseGrid(grid, radius);
-  const FsLattice lattice = NearLattice(grid, radius);
-  const FsLattice coarse_lattice = FsPaddedLattice(&coarse, INFINITY);
-  const FsTuning tuning = problem->tuning;
-  PetscCall(FsCheckMemory(grid->comm,
-                          FsConvolutionBytes(grid, &lattice, tuning) +
-                              FsConvolutionBytes(&coarse, &coarse_lattice, tuning) +
-                              FsCoarseningBytes(grid, &coarse, tuning.threads),
-                          "The transform"));
-  PetscCall(PetscNew(far));
-  FsFarField *f = *far;
-  *f = (FsFarField){.kernel = &problem->kernel, .radius = radius};
+  const FsGrid *grid = &problem->grid, *coarse = &plan->coarse;
+  const Split split = {&problem->kernel, plan};
+  PetscCall(CheckMemory(problem, plan));
+  if (plan->band > 0) {
+    PetscCall(PetscNew(far));
+    (*far)->kernel = &problem->kernel;
+    PetscCall(FsWholeConvolution(problem, coarse, &plan->far, &(*far)->convolution));
+  }
+  PetscCall(FsConvolutionFromSymbol(grid, &plan->near, NearSymbol, &split, problem->tuning, near));
+  FsFarPart *f = *far;
+  if (!f) PetscFunctionReturn(PETSC_SUCCESS);
+
+  const FsFactor factor = FarFactor(f);
+  PetscCall(FsConvolutionScale(f->convolution, FarShareOnLine, &split));
+  PetscCall(FsConvolutionDiagonal(f->convolution, &factor, &f->diagonal));
+  f->diagonal *= FsGridCellVolume(grid) / FsGridCellVolume(coarse);
+  PetscCall(UndoWindows(grid, plan, f->convolution));
+  PetscCall(FsCoarseningCreate(grid, FsConvolutionDecomposition(*near), coarse, plan->window,
+                               problem->tuning.threads, &f->coarsening));
   PetscCall(PetscLogEventRegister("FreeSpaceCoarsen", PETSC_OBJECT_CLASSID, &f->event));
-  PetscCall(MatchCoarseImpulse(problem, &coarse, f));
-  PetscCall(FsCoarseningCreate(grid, &coarse, tuning.threads, &f->coarsening));
-  PetscCall(FsConvolutionFromSymbol(grid, &lattice, NearSymbol, f, tuning, near));
-  PetscCall(PetscArraycpy(problem->coarse_size, coarse.size, 3));
+  PetscCall(PetscArraycpy(problem->coarse_size, coarse->size, 3));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsFarFieldDestroy(FsFarField **far)
+PetscErrorCode FsFarPartDestroy(FsFarPart **far)
 {
   PetscFunctionBegin;
   if (!*far) PetscFunctionReturn(PETSC_SUCCESS);
@@ -195,22 +155,56 @@ PetscErrorCode FsFarFieldDestroy(FsFarField **far)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsFarFieldAdd(FsFarField *far, PetscInt derivative, FsFields fields)
+/* The results that are wanted take the slots in turn. */
+static PetscInt Slot(const FsFarPart *far, PetscInt result)
+{
+  PetscInt slot = 0;
+  for (PetscInt r = 0; r < result; r++) slot += far->fields->out[r] != NULL;
+  return slot;
+}
+
+static void Read(void *context, size_t pair, const PetscReal nodes[])
+{
+  FsCoarsenLines(((const FsFarPart *)context)->coarsening, pair, nodes);
+}
+
+static PetscErrorCode ConvolveCoarse(void *context)
 {
   PetscFunctionBegin;
-  const FsFactor factor = FarFactor(far, derivative);
-  PetscReal *field = FsCoarseField(far->coarsening);
+  FsFarPart *far = context;
+  const FsFactor factor = FarFactor(far);
+  FsFourierFields coarse = {.in_stride = 1, .out_stride = 1};
+  PetscReal *density;
+  PetscCall(FsCoarseningGetField(far->coarsening, 0, &density));
+  coarse.in = density;
+  for (PetscInt r = 0; r < FS_RESULTS; r++)
+    if (far->fields->out[r])
+      PetscCall(FsCoarseningGetField(far->coarsening, Slot(far, r), &coarse.out[r]));
+
   PetscCall(PetscLogEventBegin(far->event, 0, 0, 0, 0));
-  PetscCall(FsCoarsen(far->coarsening, fields.in, fields.stride));
+  PetscCall(FsCoarsen(far->coarsening));
   PetscCall(PetscLogEventEnd(far->event, 0, 0, 0, 0));
-  PetscCall(FsConvolutionApply(far->convolution, &factor, field, 1, field, 1));
+  PetscCall(FsConvolutionRun(far->convolution, &factor, &coarse));
   PetscCall(PetscLogEventBegin(far->event, 0, 0, 0, 0));
-  PetscCall(FsAddRefined(far->coarsening, fields.out, fields.stride));
+  for (PetscInt slot = 0; slot < Slot(far, FS_RESULTS); slot++)
+    PetscCall(FsRefine(far->coarsening, slot));
   PetscCall(PetscLogEventEnd(far->event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscReal FsFarFieldDiagonal(const FsFarField *far)
+static void Add(void *context, PetscInt result, size_t pair, PetscReal nodes[])
+{
+  const FsFarPart *far = context;
+  FsAddRefinedLines(far->coarsening, Slot(far, result), pair, nodes);
+}
+
+FsRider FsFarPartRider(FsFarPart *far, const FsFourierFields *fields)
+{
+  far->fields = fields;
+  return (FsRider){Read, ConvolveCoarse, Add, far};
+}
+
+PetscReal FsFarPartDiagonal(const FsFarPart *far)
 {
   return far->diagonal;
 }

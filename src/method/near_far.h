@@ -2,24 +2,20 @@
 #ifndef FREESPACE_METHOD_NEAR_FAR_H
 #define FREESPACE_METHOD_NEAR_FAR_H
 
-#include "method/method.h"
+#include "method/near_far_plan.h"
 
-typedef struct FsFarField FsFarField;
+typedef struct FsFarPart FsFarPart;
 
-/* The near part's radius that makes a product cheapest, or zero if it is best not to split. It does
-   not depend on the ranks or the threads. */
-PetscReal FsChooseSplit(const FsProblem *problem);
+/* Collective. The two parts of the kernel's radial part; the second is NULL if the plan has none.
+   If it fails, they must still be destroyed. */
+PetscErrorCode FsSplitKernel(FsProblem *problem, const FsNearFarPlan *plan, FsConvolution **near,
+                             FsFarPart **far);
+PetscErrorCode FsFarPartDestroy(FsFarPart **far);
 
-/* Collective. The two parts of the kernel's radial part. If it fails, they must still be destroyed.
- */
-PetscErrorCode FsSplitKernel(FsProblem *problem, PetscReal radius, FsConvolution **near,
-                             FsFarField **far);
-PetscErrorCode FsFarFieldDestroy(FsFarField **far);
-
-/* Collective. Adds the far part of the product to fields.out. */
-PetscErrorCode FsFarFieldAdd(FsFarField *far, PetscInt derivative, FsFields fields);
+/* The rider that adds the far part to the results of the near part's transform of `fields`. */
+FsRider FsFarPartRider(FsFarPart *far, const FsFourierFields *fields);
 
 /* The far part's entry on the operator's diagonal. */
-PetscReal FsFarFieldDiagonal(const FsFarField *far);
+PetscReal FsFarPartDiagonal(const FsFarPart *far);
 
 #endif

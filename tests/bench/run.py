@@ -1,5 +1,6 @@
-"""Runs benchmarks by name. Each line `// bench: ranks=2 [-option ...]` in a source file asks for
-one run; without any, the program runs once, on one rank."""
+"""Runs benchmarks by name. A Python script runs once. In a C file, each line
+`// bench: ranks=2 [-option ...]` asks for one run; without any, the program runs once, on one rank.
+"""
 import os
 import re
 import subprocess
@@ -11,6 +12,10 @@ from harness import BUILD, ENVIRONMENT, ROOT, launcher  # noqa: E402
 
 
 def run_benchmark(name):
+    script = ROOT / "tests" / "bench" / f"{name}.py"
+    if script.exists():
+        print(f"\n== {name}", flush=True)
+        return subprocess.run([sys.executable, script]).returncode == 0
     source = (ROOT / "tests" / "bench" / f"{name}.c").read_text()
     environment = {**ENVIRONMENT, "OMPI_MCA_mpi_yield_when_idle": "0", **os.environ}
     succeeded = True

@@ -99,7 +99,7 @@ static PetscErrorCode Kernels(void)
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(screenings); i++) {
     const TestKernel yukawa = {.name = "yukawa", .screening = screenings[i]};
     PetscCall(CheckPotential(&f, &yukawa, 1e-13, "in the corners"));
-    PetscCall(CheckSplit(&f, 1));
+    PetscCall(CheckSplit(&f, screenings[i] < 1)); /* the last has a near part alone */
   }
   PetscCall(CheckPotential(&f, &POISSON, 1e-13, "in the corners"));
   PetscCall(CheckGradient(&f, &POISSON, 1e-12, "in the corners"));

@@ -1,71 +1,62 @@
 /* Banded products, with every instruction set that this processor has, against plain sums. */
 // test: ranks=1 quick
-#include "base/memory.h"
+#include "transform/line/banded.h"
+
 #include "support/check.h"
-#include "transform/line/instructions.h"
 
-enum { LINES = 53, THREADS = 2 };
+enum { COUNT = 3, THREADS = 2 };
 
-static PetscReal Profile(PetscReal t)
+static PetscReal Profile(PETSC_UNUSED const void *context, PetscReal t)
 {
   return 2 + sin(t);
 }
 
-static PetscReal Value(size_t line, size_t j)
+static PetscReal Value(size_t n)
 {
-  return cos(0.7 * j * j + 1.9 * line);
+  return cos(0.7 * (double)(n % 1009 * n % 1013));
 }
 
-static PetscReal Sum(const FsBand *band, size_t columns, size_t line, size_t i)
-{
-  PetscReal sum = 0;
-  for (size_t j = 0; j < columns; j++) {
-    const long double t = band->offset + i * band->row_step - j * band->column_step;
-    if (fabsl(t) < band->reach) sum += Profile((PetscReal)t) * Value(line, j);
-  }
-  return sum;
-}
-
-/* The mean error of the two directions. The second adds to ones. */
-static PetscErrorCode ProductError(const FsBanded *matrix, const FsBand *band, size_t stride,
+/* The mean error, to which anything written between the rows counts. */
+static PetscErrorCode ProductError(const FsBanded *matrix, const FsBand *band,
+                                   const FsInstructions *instructions, size_t width,
                                    PetscReal *error)
 {
   PetscFunctionBegin;
-  const size_t rows = matrix->rows, columns = matrix->columns;
-  PetscReal *along, *across, *from_lines, *to_lines;
-  FsBandedLines lines = {LINES, stride, THREADS, NULL};
-  PetscCall(FsAllocate(THREADS * FsBandedWorkSize(matrix), &lines.work));
-  PetscCall(PetscMalloc4(LINES * columns * stride, &along, LINES * columns, &across, LINES * rows,
-                         &from_lines, LINES * rows * stride, &to_lines));
-  for (size_t n = 0; n < LINES * columns; n++)
-    along[n * stride] = across[n % columns * LINES + n / columns] = Value(n / columns, n % columns);
-  for (size_t n = 0; n < LINES * rows * stride; n++) to_lines[n] = 1;
-  FsBandedFromLines(matrix, &lines, along, from_lines);
-  FsBandedToLines(matrix, &lines, across, ADD_VALUES, to_lines);
+  const FsDenseShape shape = {COUNT, width, width + 3, width + 1};
+  const size_t given = COUNT * matrix->columns * shape.in_pitch;
+  const size_t results = COUNT * matrix->rows * shape.out_pitch;
+  PetscReal *in, *out;
+  PetscCall(PetscCalloc2(given, &in, results, &out));
+  for (size_t n = 0; n < given; n++) in[n] = Value(n);
+  FsBandedMultiply(matrix, instructions, shape, THREADS, in, out);
   *error = 0;
-  for (size_t n = 0; n < LINES * rows; n++) {
-    const PetscReal sum = Sum(band, columns, n / rows, n % rows);
-    *error += fabs(from_lines[n % rows * LINES + n / rows] - sum);
-    for (size_t s = 0; s < stride; s++)
-      *error += fabs(to_lines[n * stride + s] - 1 - (s ? 0 : sum));
+  for (size_t n = 0; n < results; n++) {
+    const size_t at = n % shape.out_pitch, i = n / shape.out_pitch % matrix->rows;
+    const size_t first = n / shape.out_pitch / matrix->rows * matrix->columns;
+    PetscReal sum = 0;
+    for (size_t j = 0; at < width && j < matrix->columns; j++) {
+      const long double t = band->offset + i * band->row_step - j * band->column_step;
+      if (fabsl(t) < band->reach)
+        sum += Profile(NULL, (PetscReal)t) * in[(first + j) * shape.in_pitch + at];
+    }
+    *error += fabs(out[n] - sum) / results;
   }
-  *error /= LINES * rows;
-  PetscCall(PetscFree4(along, across, from_lines, to_lines));
-  PetscCall(FsFree(&lines.work));
+  PetscCall(PetscFree2(in, out));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CheckBand(size_t rows, size_t columns, const FsBand *band)
 {
   PetscFunctionBegin;
+  const size_t widths[] = {3, 53, 533};
   FsBanded matrix;
   PetscCall(FsBandedCreate(rows, columns, band, &matrix));
-  for (size_t i = 0; (matrix.instructions = FsInstructionSet(i)); i++) {
-    for (size_t stride = 1; stride <= 3; stride += 2) {
+  for (size_t set = 0; FsInstructionSet(set); set++) {
+    for (size_t w = 0; w < PETSC_STATIC_ARRAY_LENGTH(widths); w++) {
       PetscReal error = NAN;
-      PetscCall(ProductError(&matrix, band, stride, &error));
-      PetscCall(CheckBelow(error, 1e-14, "%s, %zu x %zu, stride %zu", matrix.instructions->name,
-                           rows, columns, stride));
+      PetscCall(ProductError(&matrix, band, FsInstructionSet(set), widths[w], &error));
+      PetscCall(CheckBelow(error, 1e-14, "%s, %zu x %zu, width %zu", FsInstructionSet(set)->name,
+                           rows, columns, widths[w]));
     }
   }
   PetscCall(FsBandedDestroy(&matrix));
@@ -75,10 +66,10 @@ static PetscErrorCode CheckBand(size_t rows, size_t columns, const FsBand *band)
 static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
-  PetscCall(CheckBand(23, 50, &(FsBand){Profile, -3.3, 1, 0.31, 4}));
-  PetscCall(CheckBand(50, 23, &(FsBand){Profile, 3.3, 0.31, 1, 4}));
-  PetscCall(CheckBand(22, 1, &(FsBand){Profile, -5, 1, 0.25, 4}));
-  PetscCall(CheckBand(1, 22, &(FsBand){Profile, 5, 0.25, 1, 4}));
+  PetscCall(CheckBand(23, 50, &(FsBand){Profile, NULL, -3.3, 1, 0.31, 4}));
+  PetscCall(CheckBand(50, 23, &(FsBand){Profile, NULL, 3.3, 0.31, 1, 4}));
+  PetscCall(CheckBand(22, 1, &(FsBand){Profile, NULL, -5, 1, 0.25, 4}));
+  PetscCall(CheckBand(1, 22, &(FsBand){Profile, NULL, 5, 0.25, 1, 4}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -88,7 +88,8 @@ static PetscErrorCode Limits(void)
   const FsGrid cube = {.comm = PETSC_COMM_WORLD,
                        .dim = 3,
                        .size = {60000, 60000, 60000},
-                       .owned.count = {60000, 60000, 60000}};
+                       .owned.count = {60000, 60000, 60000},
+                       .ranks = {1, 1, 1}};
   const FsGrid line = {
       .comm = PETSC_COMM_WORLD, .dim = 1, .size = {1200000000, 1, 1}, .spacing = {1}};
   const FsLattice padded[] = {FsPaddedLattice(&cube, INFINITY), FsPaddedLattice(&line, INFINITY)};

@@ -1,74 +1,107 @@
-/* A rank works on its own box, one axis after another. That gives it a patch of the coarse grid,
-   which overlaps its neighbours' patches; a PetscSF sums them on the coarse nodes' owners. */
+/* A rank works on its own lines, one axis after another. That gives it a patch of the coarse grid,
+   which overlaps its neighbours' patches, and on a periodic axis runs past both ends. A PetscSF
+   sums the patches on the coarse nodes' owners. */
 #include "transform/coarsen/coarsening.h"
 
 #include "base/memory.h"
+#include "base/threads.h"
 #include "transform/coarsen/semicircle.h"
 #include "transform/line/banded.h"
+#include "transform/line/passes.h"
 
 #include <petscsf.h>
 
-static const PetscReal HALF_WIDTH = 0.5 * FS_WINDOW_NODES, BETA = 38;
+/* The arrays on the way down, in turn. */
+typedef struct {
+  FsBox patch;
+  size_t block_pitch, sheet, sheet_pitch;
+  size_t after_x; /* [block][coarse x][lane], with `block_pitch` */
+  size_t after_y; /* [block along z][coarse y][coarse x][lane], the same; only in 3D */
+  size_t sheets;  /* [node of the last axis][the patch's other axes], with `sheet_pitch` */
+} Shapes;
 
 struct FsCoarsening {
   PetscInt dim, threads;
+  FsDecomposition decomposition;
+  Shapes shapes;
   FsBanded down[3], up[3];
-  size_t lines[3];
-  PetscReal *stage[3]; /* the field after each axis; the last is the patch */
-  PetscReal *work;
-  PetscSF sf; /* from the patches to the owners, on several ranks */
-  PetscReal *owned;
-  size_t owned_count;
+  PetscReal *after_x[FS_COARSE_SLOTS], *after_y, *sheets;
+  PetscSF sf;       /* from the patches to the owners, unless the patch is the whole grid */
+  PetscReal *patch; /* only with that */
+  PetscReal *field[FS_COARSE_SLOTS];
+  size_t field_size;
 };
 
-/* w at t coarse spacings from its centre. Its spectrum ends at 1.1 times the Nyquist frequency. */
-static PetscReal Window(PetscReal t)
+/* An axis's window, with its reach in coarse spacings. */
+static FsWindow AxisWindow(const FsGrid *fine, const FsGrid *coarse, FsWindow window, PetscInt axis)
 {
-  return exp(-FsSemicircleExponent(BETA, PetscSqr(t / HALF_WIDTH)));
+  if (coarse->spacing[axis] == fine->spacing[axis]) return (FsWindow){0, 0.5};
+  return (FsWindow){window.beta, window.reach / coarse->spacing[axis]};
+}
+
+static PetscReal Weight(const void *context, PetscReal t)
+{
+  const FsWindow *window = context;
+  return exp(-FsSemicircleExponent(window->beta, PetscMin(PetscSqr(t / window->reach), 1)));
 }
 
 /* w is band-limited, so the trapezoid rule gives its transform. */
-PetscReal FsCoarseningResponse(const FsGrid *fine, const FsGrid *coarse, PetscInt axis, PetscReal k)
+PetscReal FsCoarseningResponse(const FsGrid *fine, const FsGrid *coarse, FsWindow window,
+                               PetscInt axis, PetscReal k)
 {
-  enum { STEPS = 4 };
+  enum { STEPS = 2 };
+  window = AxisWindow(fine, coarse, window, axis);
+  if (window.beta == 0) return 1;
   const long double phase = (long double)k * coarse->spacing[axis] / STEPS;
-  long double sum = Window(0);
-  for (int i = 1; i < STEPS * HALF_WIDTH; i++)
-    sum += 2 * Window((PetscReal)i / STEPS) * cosl(i * phase);
+  const long double twice_cosine = 2 * cosl(phase);
+  long double sum = Weight(&window, 0), before = 1, cosine = twice_cosine / 2;
+  for (int i = 1; i < STEPS * window.reach; i++) {
+    const long double next = twice_cosine * cosine - before;
+    sum += 2 * Weight(&window, (PetscReal)i / STEPS) * cosine;
+    before = cosine;
+    cosine = next;
+  }
   return (PetscReal)(PetscSqr(sum / STEPS) * coarse->spacing[axis] / fine->spacing[axis]);
 }
 
 /* The coarse nodes of a rank. They are whole lines along x. */
-static FsBox OwnedBox(const FsGrid *coarse, PetscMPIInt rank)
+static FsBox OwnedBox(const FsGrid *coarse, PetscInt rank)
 {
   const FsBox all = {.count = {coarse->size[0], coarse->size[1], coarse->size[2]}};
   return FsBoxSplit(FsBoxSplit(all, 1, coarse->ranks[1], rank % coarse->ranks[1]), 2,
                     coarse->ranks[2], rank / coarse->ranks[1]);
 }
 
-FsGrid FsCoarseGrid(const FsGrid *fine, PetscReal spacing)
+FsGrid FsCoarseGrid(const FsGrid *fine, FsWindow window, PetscReal spacing)
 {
   const PetscInt *ranks = fine->ranks, *position = fine->position;
-  FsGrid coarse = {.comm = fine->comm,
-                   .dim = fine->dim,
-                   .dof = 1,
-                   .size = {1, 1, 1},
-                   .ranks = {1, ranks[0] * ranks[1], ranks[2]},
-                   .position = {0, position[0] + ranks[0] * position[1], position[2]},
-                   .spacing = {1, 1, 1}};
+  FsGrid coarse = *fine;
+  coarse.dof = coarse.ranks[0] = 1;
+  coarse.ranks[1] = ranks[0] * ranks[1];
+  coarse.position[0] = 0;
+  coarse.position[1] = position[0] + ranks[0] * position[1];
   for (PetscInt a = 0; a < fine->dim; a++) {
-    const PetscReal length = (fine->size[a] - 1) * fine->spacing[a];
-    coarse.size[a] = (PetscInt)ceil(length / spacing) + FS_WINDOW_NODES - 1;
-    coarse.spacing[a] = spacing;
+    const PetscReal h = fine->spacing[a], length = (fine->size[a] - 1) * h;
+    const PetscReal nodes = fine->wraps[a] ? ceil((length + h) / spacing)
+                                           : ceil((length + 2 * window.reach) / spacing) - 1;
+    if (nodes >= fine->size[a] || fine->size[a] <= 4) continue;
+    coarse.size[a] = fine->wraps[a] ? FsCheapLength((PetscInt)nodes) : (PetscInt)nodes;
+    coarse.spacing[a] = fine->wraps[a] ? (length + h) / coarse.size[a] : spacing;
+    if (coarse.size[a] >= fine->size[a]) {
+      coarse.size[a] = fine->size[a];
+      coarse.spacing[a] = h;
+    }
     coarse.center[a] = fine->origin[a] + 0.5 * length;
-    coarse.origin[a] = coarse.center[a] - 0.5 * (coarse.size[a] - 1) * spacing;
+    coarse.origin[a] = coarse.center[a] - 0.5 * (coarse.size[a] - 1) * coarse.spacing[a];
   }
   coarse.owned = OwnedBox(&coarse, FsGridRank(fine));
   return coarse;
 }
 
+/* The fine spacing, in coarse ones. On a periodic axis both grids must have exactly one period. */
 static long double Ratio(const FsGrid *fine, const FsGrid *coarse, PetscInt axis)
 {
+  if (fine->wraps[axis]) return (long double)coarse->size[axis] / fine->size[axis];
   return (long double)fine->spacing[axis] / coarse->spacing[axis];
 }
 
@@ -79,32 +112,53 @@ static long double Position(const FsGrid *fine, const FsGrid *coarse, PetscInt a
          0.5L * (coarse->size[axis] - 1);
 }
 
-/* The coarse nodes whose windows reach this rank's box. */
-static FsBox Patch(const FsGrid *fine, const FsGrid *coarse)
+static Shapes GetShapes(const FsGrid *fine, const FsDecomposition *d, const FsGrid *coarse,
+                        FsWindow window)
 {
-  const FsBox *box = &fine->owned,
-              all = {.count = {coarse->size[0], coarse->size[1], coarse->size[2]}};
-  FsBox patch = all;
+  const FsBox *box = &d->lines;
+  Shapes s = {.patch.count = {1, 1, 1}};
   for (PetscInt a = 0; a < fine->dim; a++) {
-    const long double last = Position(fine, coarse, a, box->start[a] + box->count[a] - 1);
-    patch.start[a] = (PetscInt)floorl(Position(fine, coarse, a, box->start[a]) - HALF_WIDTH) + 1;
-    patch.count[a] = (PetscInt)ceill(last + HALF_WIDTH) - patch.start[a];
+    const PetscReal reach = AxisWindow(fine, coarse, window, a).reach;
+    long double first = floorl(Position(fine, coarse, a, box->start[a]) - reach) + 1;
+    long double end = ceill(Position(fine, coarse, a, box->start[a] + box->count[a] - 1) + reach);
+    if (!fine->wraps[a]) {
+      first = PetscMax(first, 0);
+      end = PetscMin(end, coarse->size[a]);
+    }
+    s.patch.start[a] = (PetscInt)first;
+    s.patch.count[a] = FsBoxVolume(box) ? (PetscInt)(end - first) : 0;
   }
-  return FsBoxIntersect(&patch, &all);
+  const size_t width = (size_t)s.patch.count[0], rows = fine->dim == 3 ? s.patch.count[1] : 1;
+  s.block_pitch = FsBundlePitch(d->instructions, (width + 1) / 2);
+  s.sheet = width * rows;
+  s.sheet_pitch = FsBundlePitch(&FsInstructions_Scalar, (s.sheet + 1) / 2);
+  s.after_x = (FsLineBlocks(d) + 1) * s.block_pitch;
+  s.after_y = fine->dim == 3 ? (size_t)FsBlocksDeep(d, d->depth) * rows * s.block_pitch : 0;
+  s.sheets = (size_t)d->depth * s.sheet_pitch;
+  return s;
 }
 
-double FsCoarseningBytes(const FsGrid *fine, const FsGrid *coarse, PetscInt threads)
+static int NeedsSum(const FsGrid *coarse, const FsBox *patch)
 {
-  enum { GRAPH_REALS = 4 };
-  const FsBox patch = Patch(fine, coarse);
-  FsBox box = fine->owned;
-  double reals = (double)FsBoxVolume(&coarse->owned) + GRAPH_REALS * (double)FsBoxVolume(&patch);
-  for (PetscInt a = 0; a < fine->dim; a++) {
-    reals += (2.2 * FS_WINDOW_NODES + 1.5 * FS_STRIP * threads) * box.count[a];
-    box.count[a] = patch.count[a];
-    reals += (double)FsBoxVolume(&box);
-  }
-  return reals * sizeof(PetscReal);
+  return FsGridRankCount(coarse) > 1 || FsBoxVolume(patch) != FsBoxVolume(&coarse->owned);
+}
+
+double FsCoarseningBytes(const FsGrid *fine, const FsDecomposition *decomposition,
+                         const FsGrid *coarse, FsWindow window)
+{
+  const Shapes s = GetShapes(fine, decomposition, coarse, window);
+  double reals = (double)(s.after_x + s.after_y + s.sheets + FsBoxVolume(&coarse->owned));
+  for (PetscInt a = 0; a < fine->dim; a++)
+    reals += 2 * (2 * AxisWindow(fine, coarse, window, a).reach + FS_BAND_ROWS - 1) *
+             decomposition->lines.count[a];
+  /* For a node of the patch, a PetscSF keeps five indices and a buffer. */
+  const double summed = NeedsSum(coarse, &s.patch) ? (double)FsBoxVolume(&s.patch) : 0;
+  return (reals + 2 * summed) * sizeof(PetscReal) + 5 * summed * sizeof(PetscInt);
+}
+
+static PetscInt Wrapped(PetscInt node, PetscInt size)
+{
+  return (node % size + size) % size;
 }
 
 static PetscErrorCode ConnectPatch(const FsGrid *coarse, const FsBox *patch, PetscSF *sf)
@@ -112,15 +166,18 @@ static PetscErrorCode ConnectPatch(const FsGrid *coarse, const FsBox *patch, Pet
   PetscFunctionBegin;
   PetscSFNode *roots;
   PetscCall(PetscMalloc1(FsBoxVolume(patch), &roots));
-  for (PetscMPIInt rank = 0; rank < FsGridRankCount(coarse); rank++) {
-    const FsBox owned = OwnedBox(coarse, rank), part = FsBoxIntersect(&owned, patch);
-    for (size_t row = 0; row < FsBoxVolume(&part); row += (size_t)part.count[0]) {
-      PetscInt node[3];
-      FsBoxNode(&part, row, node);
-      const size_t leaf = FsBoxOffset(patch, node), root = FsBoxOffset(&owned, node);
-      for (size_t i = 0; i < (size_t)part.count[0]; i++)
-        roots[leaf + i] = (PetscSFNode){rank, (PetscInt)(root + i)};
+  for (size_t leaf = 0; leaf < FsBoxVolume(patch);) {
+    PetscInt node[3], rank = 0;
+    FsBoxNode(patch, leaf, node);
+    node[0] = 0;
+    for (int a = 2; a > 0; a--) {
+      node[a] = Wrapped(node[a], coarse->size[a]);
+      rank = rank * coarse->ranks[a] + FsShareOwner(coarse->size[a], coarse->ranks[a], node[a]);
     }
+    const FsBox owned = OwnedBox(coarse, rank);
+    const PetscInt line = (PetscInt)FsBoxOffset(&owned, node);
+    for (PetscInt i = 0; i < patch->count[0]; i++)
+      roots[leaf++] = (PetscSFNode){rank, line + Wrapped(patch->start[0] + i, coarse->size[0])};
   }
   PetscCall(PetscSFCreate(coarse->comm, sf));
   PetscCall(PetscSFSetType(*sf, PETSCSFBASIC));
@@ -133,54 +190,55 @@ static PetscErrorCode ConnectPatch(const FsGrid *coarse, const FsBox *patch, Pet
 static PetscErrorCode SumPatches(FsCoarsening *c)
 {
   PetscFunctionBegin;
-  if (!c->sf) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscArrayzero(c->owned, c->owned_count));
-  PetscCall(PetscSFReduceBegin(c->sf, MPIU_REAL, c->stage[c->dim - 1], c->owned, MPI_SUM));
-  PetscCall(PetscSFReduceEnd(c->sf, MPIU_REAL, c->stage[c->dim - 1], c->owned, MPI_SUM));
+  PetscCall(PetscArrayzero(c->field[0], c->field_size));
+  PetscCall(PetscSFReduceBegin(c->sf, MPIU_REAL, c->patch, c->field[0], MPI_SUM));
+  PetscCall(PetscSFReduceEnd(c->sf, MPIU_REAL, c->patch, c->field[0], MPI_SUM));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillPatches(FsCoarsening *c)
+static PetscErrorCode FillPatches(FsCoarsening *c, PetscInt slot)
 {
   PetscFunctionBegin;
-  if (!c->sf) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscSFBcastBegin(c->sf, MPIU_REAL, c->owned, c->stage[c->dim - 1], MPI_REPLACE));
-  PetscCall(PetscSFBcastEnd(c->sf, MPIU_REAL, c->owned, c->stage[c->dim - 1], MPI_REPLACE));
+  PetscCall(PetscSFBcastBegin(c->sf, MPIU_REAL, c->field[slot], c->patch, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(c->sf, MPIU_REAL, c->field[slot], c->patch, MPI_REPLACE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsCoarseningCreate(const FsGrid *fine, const FsGrid *coarse, PetscInt threads,
+PetscErrorCode FsCoarseningCreate(const FsGrid *fine, const FsDecomposition *decomposition,
+                                  const FsGrid *coarse, FsWindow window, PetscInt threads,
                                   FsCoarsening **coarsening)
 {
   PetscFunctionBegin;
   FsCoarsening *c;
   PetscCall(PetscNew(&c));
   *coarsening = c;
-  *c = (FsCoarsening){
-      .dim = fine->dim, .threads = threads, .owned_count = FsBoxVolume(&coarse->owned)};
-  const FsBox patch = Patch(fine, coarse);
-  size_t values = FsBoxVolume(&fine->owned), work = 0;
+  *c = (FsCoarsening){.dim = fine->dim,
+                      .threads = threads,
+                      .decomposition = *decomposition,
+                      .shapes = GetShapes(fine, decomposition, coarse, window),
+                      .field_size = FsBoxVolume(&coarse->owned)};
+  const FsBox *patch = &c->shapes.patch, *lines = &decomposition->lines;
   for (PetscInt a = 0; a < fine->dim; a++) {
-    const size_t many = (size_t)fine->owned.count[a], few = (size_t)patch.count[a];
-    const long double offset = Position(fine, coarse, a, fine->owned.start[a]) - patch.start[a];
+    const FsWindow w = AxisWindow(fine, coarse, window, a);
+    const size_t many = (size_t)lines->count[a], few = (size_t)patch->count[a];
+    const long double offset = Position(fine, coarse, a, lines->start[a]) - patch->start[a];
     const long double ratio = Ratio(fine, coarse, a);
     PetscCall(
-        FsBandedCreate(few, many, &(FsBand){Window, -offset, 1, ratio, HALF_WIDTH}, &c->down[a]));
+        FsBandedCreate(few, many, &(FsBand){Weight, &w, -offset, 1, ratio, w.reach}, &c->down[a]));
     PetscCall(
-        FsBandedCreate(many, few, &(FsBand){Window, offset, ratio, 1, HALF_WIDTH}, &c->up[a]));
-    work = PetscMax(work, PetscMax(FsBandedWorkSize(&c->down[a]), FsBandedWorkSize(&c->up[a])));
-    c->lines[a] = values / many;
-    values = c->lines[a] * few;
-    PetscCall(FsAllocate(values, &c->stage[a]));
+        FsBandedCreate(many, few, &(FsBand){Weight, &w, offset, ratio, 1, w.reach}, &c->up[a]));
   }
-  PetscCall(FsAllocate(work * (size_t)threads, &c->work));
-  if (FsGridRankCount(coarse) == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscReal *field;
+  PetscCall(FsCoarseningGetField(c, 0, &field));
+  PetscCall(FsAllocate(c->shapes.after_y, &c->after_y));
+  PetscCall(FsAllocate(c->shapes.sheets, &c->sheets));
+  if (!NeedsSum(coarse, patch)) PetscFunctionReturn(PETSC_SUCCESS);
 
-  PetscCall(FsAllocate(c->owned_count, &c->owned));
-  PetscCall(ConnectPatch(coarse, &patch, &c->sf));
+  PetscCall(FsAllocate(FsBoxVolume(patch), &c->patch));
+  PetscCall(ConnectPatch(coarse, patch, &c->sf));
   /* The first use of a PetscSF allocates, so it is made here. */
   PetscCall(SumPatches(c));
-  PetscCall(FillPatches(c));
+  PetscCall(FillPatches(c, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -192,46 +250,123 @@ PetscErrorCode FsCoarseningDestroy(FsCoarsening **coarsening)
   for (int a = 0; a < 3; a++) {
     PetscCall(FsBandedDestroy(&c->down[a]));
     PetscCall(FsBandedDestroy(&c->up[a]));
-    PetscCall(FsFree(&c->stage[a]));
   }
-  PetscCall(FsFree(&c->work));
-  PetscCall(FsFree(&c->owned));
+  for (int slot = 0; slot < FS_COARSE_SLOTS; slot++) {
+    PetscCall(FsFree(&c->after_x[slot]));
+    PetscCall(FsFree(&c->field[slot]));
+  }
+  PetscCall(FsFree(&c->after_y));
+  PetscCall(FsFree(&c->sheets));
+  PetscCall(FsFree(&c->patch));
   PetscCall(PetscSFDestroy(&c->sf));
   PetscCall(PetscFree(*coarsening));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscReal *FsCoarseField(const FsCoarsening *coarsening)
-{
-  return coarsening->sf ? coarsening->owned : coarsening->stage[coarsening->dim - 1];
-}
-
-static FsBandedLines Lines(const FsCoarsening *c, PetscInt axis, PetscInt stride)
-{
-  return (FsBandedLines){c->lines[axis], axis ? 1 : (size_t)stride, c->threads, c->work};
-}
-
-PetscErrorCode FsCoarsen(FsCoarsening *coarsening, const PetscReal fine[], PetscInt stride)
+PetscErrorCode FsCoarseningGetField(FsCoarsening *coarsening, PetscInt slot, PetscReal **field)
 {
   PetscFunctionBegin;
   FsCoarsening *c = coarsening;
-  for (PetscInt a = 0; a < c->dim; a++) {
-    const FsBandedLines lines = Lines(c, a, stride);
-    FsBandedFromLines(&c->down[a], &lines, a ? c->stage[a - 1] : fine, c->stage[a]);
-  }
-  PetscCall(SumPatches(c));
+  if (!c->after_x[slot]) PetscCall(FsAllocate(c->shapes.after_x, &c->after_x[slot]));
+  if (!c->field[slot]) PetscCall(FsAllocate(c->field_size, &c->field[slot]));
+  *field = c->field[slot];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsAddRefined(FsCoarsening *coarsening, PetscReal fine[], PetscInt stride)
+static FsStrip FineLines(const FsCoarsening *c, const PetscReal nodes[])
+{
+  const size_t lanes = c->decomposition.instructions->lanes;
+  return (FsStrip){(PetscReal *)nodes, 2 * lanes, lanes};
+}
+
+static FsStrip CoarseLines(const FsCoarsening *c, PetscInt slot, size_t pair)
+{
+  const size_t pitch = c->shapes.block_pitch;
+  return (FsStrip){c->after_x[slot] + 2 * pair * pitch, c->decomposition.instructions->lanes,
+                   pitch};
+}
+
+void FsCoarsenLines(const FsCoarsening *coarsening, size_t pair, const PetscReal nodes[])
+{
+  const FsCoarsening *c = coarsening;
+  c->decomposition.instructions->banded(&c->down[0], FineLines(c, nodes), INSERT_VALUES,
+                                        CoarseLines(c, 0, pair));
+}
+
+void FsAddRefinedLines(const FsCoarsening *coarsening, PetscInt slot, size_t pair,
+                       PetscReal nodes[])
+{
+  const FsCoarsening *c = coarsening;
+  c->decomposition.instructions->banded(&c->up[0], CoarseLines(c, slot, pair), ADD_VALUES,
+                                        FineLines(c, nodes));
+}
+
+static void AlongMiddle(const FsCoarsening *c, const FsBanded *matrix, const PetscReal in[],
+                        PetscReal out[])
+{
+  const FsDecomposition *d = &c->decomposition;
+  const size_t width = (size_t)c->shapes.patch.count[0] * d->instructions->lanes;
+  const size_t pitch = c->shapes.block_pitch;
+  FsBandedMultiply(matrix, d->instructions,
+                   (FsDenseShape){(size_t)FsBlocksDeep(d, d->depth), width, pitch, pitch},
+                   c->threads, in, out);
+}
+
+/* Copies between blocks, whose lanes run along the last axis, and the sheets. */
+static void CopySheets(const FsCoarsening *c, FsDirection direction, PetscReal blocks[])
+{
+  const FsDecomposition *d = &c->decomposition;
+  const Shapes *s = &c->shapes;
+  const size_t lanes = d->instructions->lanes, width = (size_t)s->patch.count[0];
+  const size_t rows = width ? s->sheet / width : 0,
+               count = (size_t)FsBlocksDeep(d, d->depth) * rows;
+  FS_PARALLEL_FOR(c->threads, FsLongChunk(count, c->threads))
+  for (size_t block = 0; block < count; block++) {
+    const size_t node = block / rows * lanes;
+    const FsRealLines lines = {c->sheets + node * s->sheet_pitch + block % rows * width,
+                               PetscMin(lanes, (size_t)d->depth - node), s->sheet_pitch, width, 1};
+    if (direction == FS_FORWARD)
+      d->instructions->separate(blocks + block * s->block_pitch, 1, &lines);
+    else d->instructions->interleave(&lines, blocks + block * s->block_pitch, 1);
+  }
+}
+
+/* Those of one way, through `matrices`. */
+static double Flops(const FsCoarsening *c, const FsBanded matrices[])
+{
+  const FsDecomposition *d = &c->decomposition;
+  return (double)d->rows * d->depth * FsBandedFlops(&matrices[0]) +
+         (c->dim == 3 ? (double)d->depth * c->shapes.patch.count[0] * FsBandedFlops(&matrices[1])
+                      : 0) +
+         (double)c->shapes.sheet * FsBandedFlops(&matrices[c->dim - 1]);
+}
+
+PetscErrorCode FsCoarsen(FsCoarsening *coarsening)
 {
   PetscFunctionBegin;
   FsCoarsening *c = coarsening;
-  PetscCall(FillPatches(c));
-  for (PetscInt a = c->dim - 1; a >= 0; a--) {
-    const FsBandedLines lines = Lines(c, a, stride);
-    FsBandedToLines(&c->up[a], &lines, c->stage[a], a ? INSERT_VALUES : ADD_VALUES,
-                    a ? c->stage[a - 1] : fine);
-  }
+  const Shapes *s = &c->shapes;
+  if (c->dim == 3) AlongMiddle(c, &c->down[1], c->after_x[0], c->after_y);
+  CopySheets(c, FS_FORWARD, c->dim == 3 ? c->after_y : c->after_x[0]);
+  FsBandedMultiply(&c->down[c->dim - 1], c->decomposition.instructions,
+                   (FsDenseShape){1, s->sheet, s->sheet_pitch, s->sheet}, c->threads, c->sheets,
+                   c->sf ? c->patch : c->field[0]);
+  if (c->sf) PetscCall(SumPatches(c));
+  PetscCall(PetscLogFlops(Flops(c, c->down)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsRefine(FsCoarsening *coarsening, PetscInt slot)
+{
+  PetscFunctionBegin;
+  FsCoarsening *c = coarsening;
+  const Shapes *s = &c->shapes;
+  if (c->sf) PetscCall(FillPatches(c, slot));
+  FsBandedMultiply(&c->up[c->dim - 1], c->decomposition.instructions,
+                   (FsDenseShape){1, s->sheet, s->sheet, s->sheet_pitch}, c->threads,
+                   c->sf ? c->patch : c->field[slot], c->sheets);
+  CopySheets(c, FS_BACKWARD, c->dim == 3 ? c->after_y : c->after_x[slot]);
+  if (c->dim == 3) AlongMiddle(c, &c->up[1], c->after_y, c->after_x[slot]);
+  PetscCall(PetscLogFlops(Flops(c, c->up)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,6 +2,7 @@
 #ifndef FREESPACE_TRANSFORM_CONVOLVE_CONVOLUTION_H
 #define FREESPACE_TRANSFORM_CONVOLVE_CONVOLUTION_H
 
+#include "transform/convolve/bundles.h"
 #include "transform/convolve/tensor.h"
 
 enum { FS_NO_DERIVATIVE = -1 };
@@ -31,7 +32,13 @@ PetscErrorCode FsConvolutionFromTensor(const FsGrid *grid, const FsLattice *latt
    it. Mode m has the wavenumber 2πm/(period h). */
 typedef void FsSpectrumFn(const void *context, const PetscInt mode[3], PetscReal values[]);
 
-/* Collective. A rank is asked for its own lines alone, with mode[0] running slowest. */
+/* The wavenumber of a mode, and a function of k² on a line of modes as FsSpectrumFn gives it. */
+PetscReal FsModeWavenumber(const FsGrid *grid, const FsLattice *lattice, PetscInt axis,
+                           PetscInt mode);
+void FsSampleRadial(const FsGrid *grid, const FsLattice *lattice, const PetscInt mode[3],
+                    FsRadialFn *function, const void *context, PetscReal values[]);
+
+/* Collective. A rank is asked for its own lines alone. */
 PetscErrorCode FsConvolutionFromSpectrum(const FsGrid *grid, const FsLattice *lattice,
                                          FsSpectrumFn *fill, const void *context, FsTuning tuning,
                                          FsConvolution **convolution);
@@ -45,12 +52,12 @@ PetscErrorCode FsConvolutionFromSymbol(const FsGrid *grid, const FsLattice *latt
 /* The bytes that a convolution holds on this rank. */
 double FsConvolutionBytes(const FsGrid *grid, const FsLattice *lattice, FsTuning tuning);
 
-/* Multiply the stored spectrum by a function of k², or by a function of |k_a| for each axis a. */
-typedef PetscReal FsAxisFactorFn(const void *context, PetscInt axis, PetscReal k);
-PetscErrorCode FsConvolutionScale(FsConvolution *convolution, FsRadialFn *factor,
+/* Multiplies the stored spectrum by another. */
+PetscErrorCode FsConvolutionScale(FsConvolution *convolution, FsSpectrumFn *factors,
                                   const void *context);
-PetscErrorCode FsConvolutionScaleAxes(FsConvolution *convolution, FsAxisFactorFn *factor,
-                                      const void *context);
+
+/* Which rank transforms what. */
+const FsDecomposition *FsConvolutionDecomposition(const FsConvolution *convolution);
 
 PetscErrorCode FsConvolutionDestroy(FsConvolution **convolution);
 
@@ -58,6 +65,11 @@ PetscErrorCode FsConvolutionDestroy(FsConvolution **convolution);
 PetscErrorCode FsConvolutionApply(FsConvolution *convolution, const FsFactor *factor,
                                   const PetscReal in[], PetscInt in_stride, PetscReal out[],
                                   PetscInt out_stride);
+
+/* Collective. The value and any derivatives, from one forward transform; see FsFourierRun(). The
+   factor's own derivative is ignored. */
+PetscErrorCode FsConvolutionRun(FsConvolution *convolution, const FsFactor *factor,
+                                const FsFourierFields *fields);
 
 /* Collective. The entry on the operator's diagonal; the factor's derivative is ignored. */
 PetscErrorCode FsConvolutionDiagonal(const FsConvolution *convolution, const FsFactor *factor,

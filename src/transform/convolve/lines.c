@@ -1,234 +1,163 @@
-/* Two real lines a and b go through one complex transform, of z = a + ib. Their spectra are
-   A(k) = (Z(k) + conj Z(−k))/2 and B(k) = (Z(k) − conj Z(−k))/(2i), which are separated while a
-   batch of transforms is transposed into the planes. */
-#include "transform/convolve/lines.h"
+/* The engine's first and last step: the transforms along x.
 
-#include "base/memory.h"
-#include "base/simd.h"
-#include "base/threads.h"
+   They take a pair of blocks at a time. Those of a real field go through one complex transform, as
+   its real and imaginary parts. */
+#include "transform/convolve/stages.h"
 
-/* Transforms whose results are transposed together. */
-enum { BATCH = 8, PREFETCH_PLANES = 8 };
+#include <string.h>
 
-static size_t SpectrumPitch(const FsLines *lines)
+static size_t PairCount(const FsFourier *f)
 {
-  return FsPitch((size_t)lines->axis.order.period);
+  return (FsLineBlocks(&f->decomposition) + 1) / 2;
 }
 
-PetscErrorCode FsLinesSetUp(FsLines *lines, FsFieldKind kind, size_t count, PetscInt threads)
+/* The nodes of a block on the last axis, from the box's first on. One past the last has none. */
+static FsRange BlockNodes(const FsFourier *f, size_t block)
 {
-  PetscFunctionBegin;
-  const FsAxis *axis = &lines->axis;
-  const FsOrdering *order = &axis->order;
-  lines->kind = kind;
-  lines->count = count;
-  lines->threads = threads;
-  lines->planes =
-      kind == FS_FIELD_REAL ? FsModeCount(order->period, order->midpoint) : order->period;
-
-  PetscCall(PetscMalloc1(lines->planes, &lines->places));
-  for (PetscInt place = 0, count = 0; place < order->period; place++) {
-    const PetscInt p = axis->k[place] < 0
-                           ? order->period - (PetscInt)order->midpoint - axis->mode[place]
-                           : axis->mode[place];
-    if (p < lines->planes)
-      lines->places[count++] =
-          (FsPlaces){p, 2 * (size_t)place, 2 * (size_t)FsMirrorPlace(order, p)};
-  }
-  lines->work_size = FsThreadPitch(BATCH * SpectrumPitch(lines) + FsPitch((size_t)axis->extent) +
-                                   FsAxisScratch(axis));
-  PetscCall(FsAllocate(lines->work_size * (size_t)threads, &lines->work));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  const FsDecomposition *d = &f->decomposition;
+  const PetscInt lanes = (PetscInt)d->instructions->lanes;
+  const PetscInt first = PetscMin((PetscInt)(block / (size_t)d->rows) * lanes, d->depth);
+  return (FsRange){first, PetscMin(lanes, d->depth - first)};
 }
 
-PetscErrorCode FsLinesDestroy(FsLines *lines)
+static FsRealLines BlockLines(const FsFourier *f, size_t block, const PetscReal field[],
+                              PetscInt stride)
 {
-  PetscFunctionBegin;
-  PetscCall(FsAxisDestroy(&lines->axis));
-  PetscCall(PetscFree(lines->places));
-  PetscCall(FsFree(&lines->work));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  const size_t rows = (size_t)f->decomposition.rows, length = (size_t)f->grid.size[0];
+  const FsRange nodes = BlockNodes(f, block);
+  const size_t line = nodes.count ? (size_t)nodes.start * rows + block % rows : 0;
+  return (FsRealLines){.first = (PetscReal *)field + line * length * (size_t)stride,
+                       .count = (size_t)nodes.count,
+                       .pitch = rows * length * (size_t)stride,
+                       .length = length,
+                       .stride = (size_t)stride};
 }
 
-/* z = a + ib. */
-FS_VECTORISED static void Interleave(size_t size, const PetscReal a[], const PetscReal b[],
-                                     size_t stride, PetscReal z[])
+/* Copies between the field and a bundle, whose real parts are block `block`. Its imaginary parts
+   are the next block, or those of a complex field. */
+static void CopyNodes(const FsFourier *f, FsDirection direction, size_t block,
+                      const PetscReal field[], PetscInt stride, PetscReal nodes[])
 {
-  size_t j = 0;
-  for (; stride == 1 && j + 4 <= size; j += 4) {
-    const FsQuad re = QUAD(a + j), im = QUAD(b + j);
-    QUAD(z + 2 * j) = SHUFFLE(re, im, 0, 4, 1, 5);
-    QUAD(z + 2 * j + 4) = SHUFFLE(re, im, 2, 6, 3, 7);
-  }
-  for (; j < size; j++) PAIR(z + 2 * j) = (FsPair){a[j * stride], b[j * stride]};
-}
-
-/* a + ib = scale z. If a and b are the same line, it gets the real part. */
-FS_VECTORISED static void Separate(size_t size, const PetscReal z[], PetscReal scale, PetscReal a[],
-                                   PetscReal b[], size_t stride)
-{
-  size_t j = 0;
-  for (; stride == 1 && j + 4 <= size; j += 4) {
-    const FsQuad low = scale * QUAD(z + 2 * j), high = scale * QUAD(z + 2 * j + 4);
-    QUAD(b + j) = SHUFFLE(low, high, 1, 3, 5, 7);
-    QUAD(a + j) = SHUFFLE(low, high, 0, 2, 4, 6);
-  }
-  for (; j < size; j++) {
-    b[j * stride] = scale * z[2 * j + 1];
-    a[j * stride] = scale * z[2 * j];
-  }
-}
-
-/* A batch: its transforms, and where they start in a piece and how many reals they fill there. */
-typedef struct {
-  size_t first, transforms, offset, reals;
-  PetscReal *spectra, *line, *scratch;
-} Batch;
-
-static size_t LinesPerTransform(const FsLines *lines)
-{
-  return lines->kind == FS_FIELD_REAL ? 2 : 1;
-}
-
-static size_t BatchCount(const FsLines *lines)
-{
-  const size_t batch_lines = LinesPerTransform(lines) * BATCH;
-  return (lines->count + batch_lines - 1) / batch_lines;
-}
-
-/* An odd last line is paired with itself. The pieces are padded, so its twin has a place. */
-static Batch GetBatch(const FsLines *lines, size_t index)
-{
-  const size_t each = LinesPerTransform(lines), first = index * each * BATCH;
-  const size_t transforms = PetscMin(BATCH, (lines->count - first + each - 1) / each);
-  PetscReal *spectra = lines->work + lines->work_size * (size_t)FsThread();
-  PetscReal *line = spectra + BATCH * SpectrumPitch(lines);
-  return (Batch){.first = first,
-                 .transforms = transforms,
-                 .offset = 2 * first,
-                 .reals = 2 * each * transforms,
-                 .spectra = spectra,
-                 .line = line,
-                 .scratch = line + FsPitch((size_t)lines->axis.extent)};
-}
-
-/* The offsets in the field of the real and the imaginary part of a transform's input. */
-static void Locate(const FsLines *lines, const Batch *batch, size_t transform, size_t stride,
-                   size_t offsets[2])
-{
-  const size_t line = batch->first + LinesPerTransform(lines) * transform;
-  const size_t line_reals = (size_t)lines->axis.size * stride;
-  offsets[0] = line * line_reals;
-  if (lines->kind == FS_FIELD_COMPLEX) offsets[1] = offsets[0] + 1;
-  else offsets[1] = offsets[0] + (line + 1 < lines->count ? line_reals : 0);
-}
-
-/* The input or output of the transform after the one at `offset`. */
-static const PetscReal *NextLines(const FsLines *lines, const PetscReal field[], size_t offset,
-                                  size_t stride)
-{
-  const size_t line_reals = (size_t)lines->axis.size * stride;
-  offset += LinesPerTransform(lines) * line_reals;
-  return offset < lines->count * line_reals ? field + offset : NULL;
-}
-
-/* The planes are too many streams for the processor's own prefetcher. */
-static inline void PrefetchPiece(const FsLines *lines, const Batch *batch,
-                                 PetscReal *const pieces[], PetscInt p)
-{
-  if (p >= lines->planes) return;
-  for (size_t i = 0; i < batch->reals; i += 8)
-    __builtin_prefetch(pieces[lines->places[p].plane] + batch->offset + i);
-}
-
-FS_VECTORISED static void Scatter(const FsLines *lines, const Batch *batch,
-                                  PetscReal *const pieces[])
-{
-  const size_t pitch = SpectrumPitch(lines), transforms = batch->transforms;
-  for (PetscInt p = 0; p < lines->planes; p++) {
-    PrefetchPiece(lines, batch, pieces, p + PREFETCH_PLANES);
-    PetscReal *out = pieces[lines->places[p].plane] + batch->offset;
-    const PetscReal *z = batch->spectra + lines->places[p].plus;
-    const PetscReal *m = batch->spectra + lines->places[p].minus;
-    if (lines->kind == FS_FIELD_COMPLEX) {
-      for (size_t t = 0; t < transforms; t++) PAIR(out + 2 * t) = PAIR(z + t * pitch);
-      continue;
+  const FsInstructions *instructions = f->decomposition.instructions;
+  const int adjacent = f->kind == FS_FIELD_COMPLEX && stride == 2;
+  for (size_t part = 0; part < (adjacent ? 1 : 2); part++) {
+    FsRealLines lines = f->kind == FS_FIELD_REAL ? BlockLines(f, block + part, field, stride)
+                                                 : BlockLines(f, block, field + part, stride);
+    if (adjacent) {
+      lines.length *= 2;
+      lines.stride = 1;
     }
-    for (size_t t = 0; t < transforms; t++, z += pitch, m += pitch) {
-      const FsQuad plus = QUAD(z), minus = QUAD(m);
-      QUAD(out + 4 * t) = SHUFFLE(plus, plus, 0, 1, 1, 0) * (FsQuad){0.5, 0.5, 0.5, -0.5} +
-                          SHUFFLE(minus, minus, 0, 1, 1, 0) * (FsQuad){0.5, -0.5, 0.5, 0.5};
+    PetscReal *vectors = nodes + part * instructions->lanes;
+    if (direction == FS_FORWARD) instructions->interleave(&lines, vectors, adjacent ? 1 : 2);
+    else instructions->separate(vectors, adjacent ? 1 : 2, &lines);
+  }
+}
+
+/* Where the spectra of a bundle go: to the planes, or in 2D to work arrays 1 and 2, from which they
+   cross into the columns. */
+static FsModeStore Store(const FsFourier *f, PetscInt layer, size_t block)
+{
+  const size_t real = f->kind == FS_FIELD_REAL;
+  FsModeStore store = {(size_t)f->kept, f->kept_places, real * f->work_pitch, FsFourierWork(f, 1),
+                       f->kept_offsets};
+  if (f->planes) {
+    store.twin = real * FsEntryReals(f);
+    store.base = FsExchangeLayer(f->planes, layer) + block * FsEntryReals(f);
+    store.offsets = FsExchangeOffsets(f->planes);
+  }
+  return store;
+}
+
+static void CrossBlocks(const FsFourier *f, FsDirection direction, PetscInt layer, size_t block)
+{
+  const FsInstructions *instructions = f->decomposition.instructions;
+  for (int twin = 0; twin <= (f->kind == FS_FIELD_REAL); twin++) {
+    const FsCrossing crossing = FsColumnCrossing(f, layer, 0, BlockNodes(f, block + (size_t)twin));
+    if (direction == FS_FORWARD) instructions->cross(FsFourierWork(f, 1 + twin), &crossing);
+    else instructions->uncross(&crossing, FsFourierWork(f, 1 + twin));
+  }
+}
+
+/* A 1D grid is one column, and has no transform before that. */
+static void CopyColumn(const FsFourier *f, FsDirection direction, PetscInt layer, PetscReal field[],
+                       PetscInt stride)
+{
+  PetscReal *z = FsExchangeLayer(f->columns, layer) + FsExchangeOffsets(f->columns)[0];
+  const int complex_field = f->kind == FS_FIELD_COMPLEX;
+  for (PetscInt j = 0; j < f->decomposition.depth; j++, z += 2, field += stride) {
+    if (direction == FS_FORWARD) {
+      z[0] = field[0];
+      z[1] = complex_field ? field[1] : 0;
+    } else {
+      field[0] = f->scale * z[0];
+      if (complex_field) field[1] = f->scale * z[1];
     }
   }
 }
 
-FS_VECTORISED static void Gather(const FsLines *lines, const Batch *batch,
-                                 PetscReal *const pieces[])
+static size_t PairEnd(const FsFourier *f, size_t pair)
 {
-  const size_t pitch = SpectrumPitch(lines), transforms = batch->transforms;
-  for (PetscInt p = 0; p < lines->planes; p++) {
-    PrefetchPiece(lines, batch, pieces, p + PREFETCH_PLANES);
-    const PetscReal *in = pieces[lines->places[p].plane] + batch->offset;
-    PetscReal *z = batch->spectra + lines->places[p].plus,
-              *m = batch->spectra + lines->places[p].minus;
-    if (lines->kind == FS_FIELD_COMPLEX) {
-      for (size_t t = 0; t < transforms; t++) PAIR(z + t * pitch) = PAIR(in + 2 * t);
-      continue;
-    }
-    if (z == m) {
-      /* The plane is real but for round-off, which would pass from each line to its twin. */
-      for (size_t t = 0; t < transforms; t++)
-        PAIR(z + t * pitch) = (FsPair){in[4 * t], in[4 * t + 2]};
-      continue;
-    }
-    for (size_t t = 0; t < transforms; t++, z += pitch, m += pitch) {
-      const FsPair a = PAIR(in + 4 * t), b = PAIR(in + 4 * t + 2), swapped = {b[1], b[0]};
-      PAIR(m) = swapped + a * (FsPair){1, -1};
-      PAIR(z) = a + swapped * (FsPair){-1, 1};
+  return PetscMin(2 * pair + (f->kind == FS_FIELD_REAL ? 1 : 2), FsLineBlocks(&f->decomposition));
+}
+
+void FsLinesForward(const FsFourier *fourier, const PetscReal field[], PetscInt stride,
+                    const FsRider *rider)
+{
+  const FsFourier *f = fourier;
+  if (f->grid.dim == 1) {
+    CopyColumn(f, FS_FORWARD, 0, (PetscReal *)field, stride);
+    return;
+  }
+  const size_t pairs = PairCount(f);
+  FS_PARALLEL_FOR(f->threads, FsLongChunk(pairs, f->threads))
+  for (size_t pair = 0; pair < pairs; pair++) {
+    PetscReal *values = FsFourierWork(f, 0);
+    for (size_t block = 2 * pair; block < PairEnd(f, pair); block++) {
+      CopyNodes(f, FS_FORWARD, block, field, stride, values);
+      if (rider) rider->read(rider->context, pair, values);
+      FsAxisForward(&f->axis[0], values, values);
+      const FsModeStore store = Store(f, 0, block);
+      f->decomposition.instructions->store_modes(values, &store);
+      if (!f->planes) CrossBlocks(f, FS_FORWARD, 0, block);
     }
   }
 }
 
-void FsLinesForward(const FsLines *lines, const PetscReal field[], PetscInt stride,
-                    PetscReal *const pieces[])
+/* The twin of an odd last block was not multiplied, so its round-off could swamp the block. */
+static void ClearMissingTwin(const FsFourier *f, PetscInt layer)
 {
-  const size_t batches = BatchCount(lines);
-  FS_PARALLEL_FOR(lines->threads, FsLongChunk(batches, lines->threads))
-  for (size_t index = 0; index < batches; index++) {
-    const Batch batch = GetBatch(lines, index);
-    FsAxisPad(&lines->axis, batch.line);
-    for (size_t t = 0; t < batch.transforms; t++) {
-      size_t at[2];
-      Locate(lines, &batch, t, (size_t)stride, at);
-      Interleave((size_t)lines->axis.size, field + at[0], field + at[1], (size_t)stride,
-                 batch.line);
-      FsAxisForward(&lines->axis,
-                    FsContiguous(batch.line, NextLines(lines, field, at[0], (size_t)stride)),
-                    batch.spectra + t * SpectrumPitch(lines), batch.scratch);
-    }
-    Scatter(lines, &batch, pieces);
-  }
+  const size_t blocks = FsLineBlocks(&f->decomposition);
+  if (!f->planes || blocks % 2 == 0) return;
+  const FsModeStore store = Store(f, layer, blocks);
+  for (size_t p = 0; p < store.count; p++)
+    memset(store.base + store.offsets[p], 0, FsEntryReals(f) * sizeof(PetscReal));
 }
 
-void FsLinesBackward(const FsLines *lines, PetscReal *const pieces[], PetscReal scale,
-                     PetscReal field[], PetscInt stride)
+void FsLinesBackward(const FsFourier *fourier, PetscInt result, PetscReal field[], PetscInt stride,
+                     const FsRider *rider)
 {
-  const size_t batches = BatchCount(lines);
-  /* The twin of an odd last line was not multiplied, so its round-off could swamp the line. */
-  for (PetscInt p = 0; lines->count % LinesPerTransform(lines) && p < lines->planes; p++)
-    PAIR(pieces[p] + 2 * lines->count) = (FsPair){0, 0};
-  FS_PARALLEL_FOR(lines->threads, FsLongChunk(batches, lines->threads))
-  for (size_t index = 0; index < batches; index++) {
-    const Batch batch = GetBatch(lines, index);
-    Gather(lines, &batch, pieces);
-    for (size_t t = 0; t < batch.transforms; t++) {
-      size_t at[2];
-      Locate(lines, &batch, t, (size_t)stride, at);
-      FsAxisBackward(&lines->axis, batch.spectra + t * SpectrumPitch(lines),
-                     FsContiguous(batch.line, NextLines(lines, field, at[0], (size_t)stride)),
-                     batch.scratch);
-      Separate((size_t)lines->axis.size, batch.line, scale, field + at[0], field + at[1],
-               (size_t)stride);
+  const FsFourier *f = fourier;
+  const FsInstructions *instructions = f->decomposition.instructions;
+  const PetscInt layer = f->task.layer[result];
+  if (f->grid.dim == 1) {
+    CopyColumn(f, FS_BACKWARD, layer, field, stride);
+    return;
+  }
+  ClearMissingTwin(f, layer);
+  const size_t pairs = PairCount(f);
+  FS_PARALLEL_FOR(f->threads, FsLongChunk(pairs, f->threads))
+  for (size_t pair = 0; pair < pairs; pair++) {
+    PetscReal *values = FsFourierWork(f, 0);
+    for (size_t block = 2 * pair; block < PairEnd(f, pair); block++) {
+      if (!f->planes) CrossBlocks(f, FS_BACKWARD, layer, block);
+      const FsModeStore store = Store(f, layer, block);
+      instructions->load_modes(&store, f->scale, values);
+      if (result == 0)
+        instructions->differentiate((size_t)f->axis[0].period, FsDerivativeFactors(f, 0), values,
+                                    values);
+      FsAxisBackward(&f->axis[0], values, values);
+      if (rider) rider->add(rider->context, result, pair, values);
+      CopyNodes(f, FS_BACKWARD, block, field, stride, values);
     }
   }
 }

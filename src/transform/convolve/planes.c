@@ -1,138 +1,138 @@
-#include "transform/convolve/planes.h"
-
-#include "base/memory.h"
-#include "base/threads.h"
+/* The engine's middle: the transforms along the rows of a plane and along the columns, and the
+   multiplication. A rank with whole planes finishes each while it is in cache. */
+#include "transform/convolve/stages.h"
 
 #include <string.h>
 
-/* One thread's arrays. */
-typedef struct {
-  PetscReal *scratch;
-  PetscReal *line; /* a row that had to be copied */
-  PetscReal *spectrum;
-  PetscReal *rows; /* [z][k_y] */
-  size_t row_pitch, size;
-} Work;
-
-static const FsAxis *RowAxis(const FsPlanes *planes)
+static void RowForward(const FsAxis *axis, const FsItem *item, PetscInt row, PetscReal spectrum[])
 {
-  return planes->middle.size ? &planes->middle : &planes->last;
+  const PetscReal *values = FsItemRow(item, 0, row);
+  if (!values) FsItemGetRow(item, row, spectrum);
+  FsAxisForward(axis, values ? values : spectrum, spectrum);
 }
 
-static Work Carve(const FsPlanes *planes, PetscReal *memory)
+static void RowBackward(const FsAxis *axis, PetscReal spectrum[], const FsItem *item,
+                        PetscInt layer, PetscInt row)
 {
-  const FsAxis *middle = &planes->middle, *last = &planes->last;
-  Work work = {.row_pitch = FsPitch((size_t)middle->order.period)};
-  const size_t sizes[] = {PetscMax(FsAxisScratch(middle), FsAxisScratch(last)),
-                          FsPitch((size_t)RowAxis(planes)->extent),
-                          FsPitch((size_t)last->order.period),
-                          middle->size ? (size_t)last->extent * work.row_pitch : 0};
-  PetscReal **arrays[] = {&work.scratch, &work.line, &work.spectrum, &work.rows};
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(sizes); i++) {
-    *arrays[i] = memory ? memory + work.size : NULL;
-    work.size += sizes[i];
+  PetscReal *values = FsItemRow(item, layer, row);
+  FsAxisBackward(axis, spectrum, values ? values : spectrum);
+  if (!values) FsItemPutRow(item, layer, row, spectrum);
+}
+
+/* Takes a spectrum back to layer 0, and its derivative along the axis to that one's own layer. */
+static void BackwardWithDerivative(const FsFourier *f, PetscInt a, PetscReal spectrum[],
+                                   const FsItem *item, PetscInt row)
+{
+  const FsAxis *axis = &f->axis[a];
+  const PetscInt layer = f->task.layer[a];
+  PetscReal *derivative = layer > 0 ? FsFourierWork(f, 1) : spectrum;
+  if (layer != FS_NO_LAYER)
+    axis->instructions->differentiate((size_t)axis->period, FsDerivativeFactors(f, a), spectrum,
+                                      derivative);
+  if (layer > 0) RowBackward(axis, derivative, item, layer, row);
+  RowBackward(axis, spectrum, item, 0, row);
+}
+
+FsBundle FsFourierBundle(const FsFourier *fourier, PetscInt index)
+{
+  const FsDecomposition *d = &fourier->decomposition;
+  const PetscInt last = fourier->grid.dim - 1, lanes = (PetscInt)d->instructions->lanes;
+  const PetscInt number = d->own_bundles.start + index, first = number % d->bundles * lanes;
+  FsBundle bundle = {
+      .index = index, .columns = PetscMin(lanes, d->columns - first), .axis = &fourier->axis[last]};
+  for (PetscInt a = 0; a < PetscMin(last, 2); a++) {
+    const FsAxis *axis = &fourier->axis[a];
+    for (PetscInt lane = 0; lane < bundle.columns; lane++) {
+      const PetscInt place =
+          a == last - 1 ? fourier->column_places[first + lane]
+                        : fourier->kept_places[d->own_planes.start + number / d->bundles].plus;
+      bundle.k[a][lane] = axis->k[place];
+      bundle.odd[a][lane] = axis->odd[place];
+      bundle.mode[a][lane] = axis->mode[place];
+    }
   }
-  return work;
+  return bundle;
 }
 
-PetscErrorCode FsPlanesSetUp(FsPlanes *planes, const FsAxis *first, PetscInt threads)
+static void ConvolveBundle(const FsFourier *f, const FsItem *item, PetscInt index)
+{
+  const FsBundle bundle = FsFourierBundle(f, index);
+  PetscReal *spectrum = FsFourierWork(f, 0);
+  RowForward(bundle.axis, item, 0, spectrum);
+  f->task.multiply(&bundle, spectrum, f->task.context);
+  if (f->task.column_layers) BackwardWithDerivative(f, f->grid.dim - 1, spectrum, item, 0);
+}
+
+static void ConvolveItem(const FsItem *item, void *context)
+{
+  const FsFourier *f = context;
+  ConvolveBundle(f, item, item->index - f->decomposition.own_bundles.start);
+}
+
+/* The first of a plane's bundles, among this rank's planes and among the items of the columns. */
+static PetscInt FirstBundle(const FsFourier *f, const FsItem *plane)
+{
+  return (plane->index - f->decomposition.own_planes.start) * f->decomposition.bundles;
+}
+
+static PetscInt FirstItem(const FsFourier *f, const FsItem *plane)
+{
+  return f->decomposition.pencils ? FirstBundle(f, plane) : FsThread() * f->decomposition.bundles;
+}
+
+static void RowsForward(const FsItem *plane, void *context)
+{
+  const FsFourier *f = context;
+  const FsAxis *axis = &f->axis[1];
+  PetscReal *spectrum = FsFourierWork(f, 0);
+  for (PetscInt row = 0; row < f->row_count; row++) {
+    RowForward(axis, plane, row, spectrum);
+    /* Lanes without a column take the entry past the spectrum. */
+    memset(spectrum + (size_t)axis->period * FsEntryReals(f), 0,
+           FsEntryReals(f) * sizeof(PetscReal));
+    const FsCrossing crossing = FsColumnCrossing(f, 0, FirstItem(f, plane), f->row_nodes[row]);
+    axis->instructions->cross(spectrum, &crossing);
+  }
+}
+
+static void RowsBackward(const FsItem *plane, void *context)
+{
+  const FsFourier *f = context;
+  const FsAxis *axis = &f->axis[1];
+  PetscReal *spectrum = FsFourierWork(f, 0);
+  for (PetscInt layer = 0; layer < f->task.column_layers; layer++) {
+    for (PetscInt row = 0; row < f->row_count; row++) {
+      const FsCrossing crossing =
+          FsColumnCrossing(f, layer, FirstItem(f, plane), f->row_nodes[row]);
+      axis->instructions->uncross(&crossing, spectrum);
+      if (layer) RowBackward(axis, spectrum, plane, layer, row);
+      else BackwardWithDerivative(f, 1, spectrum, plane, row);
+    }
+  }
+}
+
+static void ConvolvePlane(const FsItem *plane, void *context)
+{
+  const FsFourier *f = context;
+  RowsForward(plane, context);
+  for (PetscInt b = 0; b < f->decomposition.bundles; b++)
+    ConvolveBundle(f, &(FsItem){.exchange = f->columns, .index = FirstItem(f, plane) + b},
+                   FirstBundle(f, plane) + b);
+  RowsBackward(plane, context);
+}
+
+PetscErrorCode FsPlanesConvolve(FsFourier *fourier)
 {
   PetscFunctionBegin;
-  planes->first = first;
-  planes->work_size = FsThreadPitch(Carve(planes, NULL).size);
-  PetscCall(FsAllocate(planes->work_size * (size_t)threads, &planes->work));
+  FsFourier *f = fourier;
+  const FsFourierTask *task = &f->task;
+  if (!f->decomposition.pencils) {
+    PetscCall(FsExchangeRun(f->planes, PETSC_TRUE, ConvolvePlane, f, task->plane_layers));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (f->planes) PetscCall(FsExchangeRun(f->planes, PETSC_TRUE, RowsForward, f, 0));
+  PetscCall(FsExchangeRun(f->columns, PETSC_TRUE, ConvolveItem, f, task->column_layers));
+  if (f->planes && task->plane_layers)
+    PetscCall(FsExchangeRun(f->planes, PETSC_FALSE, RowsBackward, f, task->plane_layers));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FsPlanesDestroy(FsPlanes *planes)
-{
-  PetscFunctionBegin;
-  PetscCall(FsAxisDestroy(&planes->middle));
-  PetscCall(FsAxisDestroy(&planes->last));
-  PetscCall(FsFree(&planes->work));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void SetWavenumber(FsLine *line, int slot, const FsAxis *axis, PetscInt place)
-{
-  line->k[slot] = axis->k[place];
-  line->odd[slot] = axis->odd[place];
-  line->mode[slot] = axis->mode[place];
-}
-
-/* A row is used where it lies, unless it is in several pieces or needs padding. */
-static PetscReal *RowInPlace(const FsPlanes *planes, const FsPlane *plane, PetscInt row)
-{
-  return RowAxis(planes)->size == RowAxis(planes)->extent ? FsPlaneRow(plane, row) : NULL;
-}
-
-static const PetscReal *NextRow(const FsPlanes *planes, const FsPlane *plane, PetscInt row)
-{
-  return planes->middle.size && row + 1 < planes->last.size ? FsPlaneRow(plane, row + 1) : NULL;
-}
-
-static void ForwardRow(const FsPlanes *planes, const FsPlane *plane, PetscInt row, const Work *work,
-                       PetscReal spectrum[])
-{
-  PetscReal *values = RowInPlace(planes, plane, row);
-  if (!values) {
-    FsPlaneGetRow(plane, row, values = work->line);
-    FsAxisPad(RowAxis(planes), values);
-  }
-  FsAxisForward(RowAxis(planes), FsContiguous(values, NextRow(planes, plane, row)), spectrum,
-                work->scratch);
-}
-
-static void BackwardRow(const FsPlanes *planes, const FsPlane *plane, PetscInt row,
-                        const Work *work, PetscReal spectrum[])
-{
-  PetscReal *values = RowInPlace(planes, plane, row);
-  FsAxisBackward(RowAxis(planes), spectrum,
-                 FsContiguous(values ? values : work->line, NextRow(planes, plane, row)),
-                 work->scratch);
-  if (!values) FsPlanePutRow(plane, row, work->line);
-}
-
-/* Four columns share their cache lines, and each prefetches a quarter of the next four's. */
-static void ConvolveColumns(const FsPlanes *planes, const Work *work, FsLine *line)
-{
-  const FsAxis *axis = &planes->last;
-  const size_t pitch = work->row_pitch, quarter = (size_t)axis->extent / 4 * pitch;
-  memset(work->rows + (size_t)axis->size * pitch, 0,
-         (size_t)(axis->extent - axis->size) * pitch * sizeof(PetscReal));
-  for (size_t c = 0; c < (size_t)planes->middle.order.period; c++) {
-    FsStrided column = {work->rows + 2 * c, pitch, work->rows + (c / 4 + 1) * 8 + c % 4 * quarter,
-                        pitch};
-    SetWavenumber(line, 1, &planes->middle, (PetscInt)c);
-    FsAxisForward(axis, column, work->spectrum, work->scratch);
-    planes->multiply(line, planes->context);
-    column.ahead_step = 0;
-    if (planes->backward) FsAxisBackward(axis, work->spectrum, column, work->scratch);
-  }
-}
-
-void FsPlanesConvolve(const FsPlane *plane, PetscInt thread, void *context)
-{
-  const FsPlanes *planes = context;
-  const FsAxis *last = &planes->last;
-  const Work work = Carve(planes, planes->work + planes->work_size * (size_t)thread);
-  FsLine line = {.count = last->order.period,
-                 .line_k = last->k,
-                 .line_odd = last->odd,
-                 .line_mode = last->mode,
-                 .thread = thread,
-                 .values = work.spectrum};
-  SetWavenumber(&line, 0, planes->first, FsPlace(&planes->first->order, plane->index));
-
-  if (!planes->middle.size) {
-    ForwardRow(planes, plane, 0, &work, work.spectrum);
-    planes->multiply(&line, planes->context);
-    if (planes->backward) BackwardRow(planes, plane, 0, &work, work.spectrum);
-    return;
-  }
-  for (PetscInt z = 0; z < last->size; z++)
-    ForwardRow(planes, plane, z, &work, work.rows + z * work.row_pitch);
-  ConvolveColumns(planes, &work, &line);
-  for (PetscInt z = 0; planes->backward && z < last->size; z++)
-    BackwardRow(planes, plane, z, &work, work.rows + z * work.row_pitch);
 }

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { LONGEST_LAG = 8, MOST_STAGES = 2 * LONGEST_LAG + 1, GROUP_BYTES = 1 << 20 };
+enum { LONGEST_LAG = 8, MOST_STAGES = 2 * LONGEST_LAG + 1 };
 
 /* The part of a row that one rank stores. Sizes are in reals. */
 typedef struct {
@@ -16,154 +16,176 @@ typedef struct {
   size_t start, length; /* in the row */
 } Segment;
 
-struct FsExchange {
-  PetscInt threads;
-  PetscBool serial;
-  PetscInt first_plane, plane_count; /* this rank's share */
-  PetscInt group_size, full_groups, groups;
+typedef struct {
+  PetscInt size, count;
   PetscInt lag, stages; /* groups on their way in, or back; and buffers for all in flight */
-  PetscSF full, last;   /* the last group takes the planes that are left over */
-  PetscReal *storage;   /* [group][other rank][member], then this rank's own planes */
-  size_t group_reals;
-  PetscReal **pieces;
-  PetscReal *received[MOST_STAGES]; /* [other rank][member] */
+} Groups;
+
+struct FsExchange {
+  FsExchangeShape shape;
+  PetscMPIInt size;
+  FsRange share;
+  Groups groups;
+  PetscInt full_groups, layers;
+  PetscSF full, last; /* the last group takes the items that are left over */
+  size_t pitch;       /* of this rank's pieces */
+  size_t remote;      /* the reals of one item that come from other ranks */
+  size_t *offsets;
+  PetscReal *storage[FS_MOST_LAYERS]; /* [group][other rank][member], then this rank's own items */
+  PetscReal *received[FS_MOST_LAYERS][MOST_STAGES]; /* [other rank][member] */
   PetscInt *row_start;
   Segment *segments;
 };
 
-/* An odd number of blocks, so that the planes fall in different cache sets. */
-static size_t PiecePitch(const FsBox *piece)
+/* An odd number of cache lines, so that the items fall in different cache sets. */
+static size_t Pitch(size_t entry, FsRange along, FsRange rows)
 {
-  enum { BLOCK = 32 };
-  const size_t blocks = (2 * FsBoxVolume(piece) + BLOCK - 1) / BLOCK;
-  return blocks ? (blocks | 1) * BLOCK : 0;
+  const size_t entries = (size_t)along.count * (size_t)rows.count;
+  return entries ? (((entries + 1) * entry + 7) / 8 | 1) * 8 : 0;
 }
 
-/* Also gives the reals of one plane that come from other ranks. */
-static PetscErrorCode ListSegments(const FsBox pieces[], PetscMPIInt size, PetscMPIInt rank,
-                                   FsExchange *exchange, size_t *remote_reals)
+/* A group is small enough to stay in cache, unless its messages would be short, and holds the same
+   work for every thread. */
+static Groups ChooseGroups(const FsExchangeShape *shape, double item_reals, PetscInt size)
+{
+  const double group_reals = PetscMax(1 << 17, 4096.0 * size);
+  const PetscInt threads = shape->threads, most = PetscMax((shape->items + size - 1) / size, 1);
+  const PetscInt fitting = (PetscInt)(group_reals / PetscMax(item_reals, 1)) / threads * threads;
+  Groups groups = {.size = size == 1 ? most : PetscMin(PetscMax(fitting, threads), most)};
+  groups.count = (most + groups.size - 1) / groups.size;
+  /* A longer lag lets the ranks drift apart without waiting, for a small part of their memory. */
+  groups.lag = PetscClipInterval(groups.count / 16, 1, LONGEST_LAG);
+  groups.stages = 2 * groups.lag + 1;
+  return groups;
+}
+
+double FsExchangeBytes(const FsExchangeShape *shape, double item_entries, PetscInt size,
+                       PetscInt rank)
+{
+  const double pitch = (double)Pitch(shape->entry, shape->along, shape->rows);
+  const double item = item_entries * (double)shape->entry, remote = PetscMax(item - pitch, 0);
+  const Groups groups = ChooseGroups(shape, item, size);
+  const double own = FsShare(shape->items, size, rank).count;
+  const double buffered = PetscMin(own, (double)groups.size * groups.stages);
+  /* A PetscSF keeps five indices for every two reals, and the last group may have its own. */
+  const double graph = 2.5 * sizeof(PetscInt) * PetscMin(own, 1.5 * groups.size) * remote;
+  return (pitch * shape->items + buffered * remote) * sizeof(PetscReal) + graph +
+         sizeof(size_t) * (double)shape->items;
+}
+
+/* pieces[r] holds rank r's two ranges. Gives the reals of a whole item. */
+static PetscErrorCode ListSegments(const FsRange pieces[][2], PetscMPIInt rank, FsExchange *e,
+                                   double *item_reals)
 {
   PetscFunctionBegin;
+  const size_t entry = e->shape.entry;
   PetscInt rows = 0, count = 0;
-  for (PetscMPIInt r = 0; r < size; r++) {
-    rows = PetscMax(rows, pieces[r].start[1] + pieces[r].count[1]);
-    count += pieces[r].count[1];
+  for (PetscMPIInt r = 0; r < e->size; r++) {
+    rows = PetscMax(rows, pieces[r][1].start + pieces[r][1].count);
+    count += pieces[r][1].count;
   }
-  PetscCall(PetscMalloc2(rows + 1, &exchange->row_start, count, &exchange->segments));
+  PetscCall(PetscMalloc2(rows + 1, &e->row_start, count, &e->segments));
   count = 0;
   for (PetscInt row = 0; row < rows; row++) {
-    exchange->row_start[row] = count;
-    *remote_reals = 0;
-    for (PetscMPIInt r = 0; r < size; r++) {
-      const FsBox *piece = &pieces[r];
-      const PetscInt local = row - piece->start[1];
-      const size_t length = 2 * (size_t)piece->count[0];
-      if (length && local >= 0 && local < piece->count[1])
-        exchange->segments[count++] = (Segment){.own = (PetscBool)(r == rank),
-                                                .before = *remote_reals,
-                                                .pitch = PiecePitch(piece),
-                                                .offset = (size_t)local * length,
-                                                .start = 2 * (size_t)piece->start[0],
-                                                .length = length};
-      if (r != rank) *remote_reals += PiecePitch(piece);
+    e->row_start[row] = count;
+    e->remote = 0;
+    for (PetscMPIInt r = 0; r < e->size; r++) {
+      const PetscInt local = row - pieces[r][1].start;
+      const size_t length = entry * (size_t)pieces[r][0].count;
+      const size_t pitch = Pitch(entry, pieces[r][0], pieces[r][1]);
+      if (length && local >= 0 && local < pieces[r][1].count)
+        e->segments[count++] = (Segment){.own = (PetscBool)(r == rank),
+                                         .before = e->remote,
+                                         .pitch = pitch,
+                                         .offset = (size_t)local * length,
+                                         .start = entry * (size_t)pieces[r][0].start,
+                                         .length = length};
+      if (r != rank) e->remote += pitch;
     }
   }
-  exchange->row_start[rows] = count;
+  e->row_start[rows] = count;
+  *item_reals = (double)(e->remote + e->pitch);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscInt GroupSize(const FsExchange *exchange, PetscInt group, PetscInt share)
+static PetscInt GroupSize(const FsExchange *exchange, PetscInt group, FsRange share)
 {
-  return PetscMin(exchange->group_size, share - group * exchange->group_size);
+  const PetscInt size = exchange->groups.size;
+  return PetscClipInterval(share.count - group * size, 0, size);
 }
 
-static PetscErrorCode ConnectGroup(MPI_Comm comm, PetscInt planes, size_t pitch, PetscInt group,
-                                   const FsExchange *exchange, PetscSF *sf)
+static PetscErrorCode ConnectGroup(MPI_Comm comm, PetscMPIInt rank, const FsExchange *e,
+                                   PetscInt group, PetscSF *sf)
 {
   PetscFunctionBegin;
-  PetscMPIInt rank, size;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  PetscCallMPI(MPI_Comm_size(comm, &size));
   size_t *sent;
-  PetscCall(PetscCalloc1(size, &sent));
-  for (PetscMPIInt r = 0; r < size; r++)
+  PetscCall(PetscCalloc1(e->size, &sent));
+  for (PetscMPIInt r = 0; r < e->size; r++)
     if (r != rank)
-      sent[r] = pitch * (size_t)GroupSize(exchange, group, FsPlaneShare(planes, size, r).count[0]);
+      sent[r] = e->pitch * (size_t)GroupSize(e, group, FsShare(e->shape.items, e->size, r));
   PetscCall(FsAllToAllCreate(comm, sent, sf));
   PetscCall(PetscFree(sent));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void PlacePieces(PetscInt planes, size_t pitch, PetscMPIInt size, PetscMPIInt rank,
-                        FsExchange *exchange)
+static void PlacePieces(PetscMPIInt rank, FsExchange *e)
 {
-  PetscReal *next = exchange->storage;
-  for (PetscInt group = 0; group < exchange->groups; group++) {
-    for (PetscMPIInt r = 0; r < size; r++) {
-      const FsBox share = FsPlaneShare(planes, size, r);
-      for (PetscInt m = 0; r != rank && m < GroupSize(exchange, group, share.count[0]); m++) {
-        exchange->pieces[share.start[0] + group * exchange->group_size + m] = next;
-        next += pitch;
-      }
+  size_t next = 0;
+  for (PetscInt group = 0; group < e->groups.count; group++) {
+    for (PetscMPIInt r = 0; r < e->size; r++) {
+      const FsRange share = FsShare(e->shape.items, e->size, r);
+      for (PetscInt m = 0; r != rank && m < GroupSize(e, group, share); m++, next += e->pitch)
+        e->offsets[share.start + group * e->groups.size + m] = next;
     }
   }
-  for (PetscInt p = 0; p < exchange->plane_count; p++)
-    exchange->pieces[exchange->first_plane + p] = next + (size_t)p * pitch;
+  for (PetscInt i = 0; i < e->share.count; i++)
+    e->offsets[e->share.start + i] = next + (size_t)i * e->pitch;
 }
 
-/* A group is small enough to stay in cache, and holds the same work for every thread. */
-static void ChooseGroups(PetscInt planes, const FsBox pieces[], PetscMPIInt size,
-                         FsExchange *exchange)
-{
-  size_t plane_bytes = 0;
-  for (PetscMPIInt r = 0; r < size; r++) plane_bytes += PiecePitch(&pieces[r]) * sizeof(PetscReal);
-  const PetscInt threads = exchange->threads, most = (planes + size - 1) / size;
-  const PetscInt fitting = (PetscInt)(GROUP_BYTES / PetscMax(plane_bytes, 1)) / threads * threads;
-  exchange->group_size = size == 1 ? planes : PetscMin(PetscMax(fitting, threads), most);
-  exchange->full_groups = planes / size / exchange->group_size;
-  exchange->groups = (most + exchange->group_size - 1) / exchange->group_size;
-  /* A longer lag lets the ranks drift apart without waiting, for a small part of their memory. */
-  exchange->lag = PetscClipInterval(exchange->groups / 16, 1, LONGEST_LAG);
-  exchange->stages = 2 * exchange->lag + 1;
-}
-
-PetscErrorCode FsExchangeCreate(MPI_Comm comm, PetscInt planes, const FsBox *piece,
-                                PetscInt threads, size_t least_reals, FsExchange **exchange)
+PetscErrorCode FsExchangeCreate(MPI_Comm comm, const FsExchangeShape *shape, FsExchange **exchange)
 {
   PetscFunctionBegin;
-  PetscMPIInt rank, size;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  PetscCallMPI(MPI_Comm_size(comm, &size));
+  PetscMPIInt rank;
   FsExchange *e;
   PetscCall(PetscNew(&e));
   *exchange = e;
-  const FsBox share = FsPlaneShare(planes, size, rank);
-  *e = (FsExchange){.threads = threads,
-                    .serial = (PetscBool)(size == 1),
-                    .first_plane = share.start[0],
-                    .plane_count = share.count[0]};
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_size(comm, &e->size));
+  e->shape = *shape;
+  e->share = FsShare(shape->items, e->size, rank);
+  e->pitch = Pitch(shape->entry, shape->along, shape->rows);
 
-  FsBox *pieces;
-  size_t remote_reals = 0;
-  PetscCall(PetscMalloc1(size, &pieces));
-  PetscCallMPI(MPI_Allgather(piece, 6, MPIU_INT, pieces, 6, MPIU_INT, comm));
-  PetscCall(ListSegments(pieces, size, rank, e, &remote_reals));
-  ChooseGroups(planes, pieces, size, e);
+  const FsRange piece[2] = {shape->along, shape->rows};
+  FsRange(*pieces)[2];
+  double item_reals = 0;
+  PetscCall(PetscMalloc1(e->size, &pieces));
+  PetscCallMPI(MPI_Allgather(piece, 4, MPIU_INT, pieces, 4, MPIU_INT, comm));
+  PetscCall(ListSegments((const FsRange(*)[2])pieces, rank, e, &item_reals));
   PetscCall(PetscFree(pieces));
+  e->groups = ChooseGroups(shape, item_reals, e->size);
+  e->full_groups = shape->items / e->size / e->groups.size;
+  PetscCall(PetscMalloc1(shape->items, &e->offsets));
+  PlacePieces(rank, e);
+  if (e->size == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  if (e->full_groups) PetscCall(ConnectGroup(comm, rank, e, 0, &e->full));
+  if (e->groups.count > e->full_groups)
+    PetscCall(ConnectGroup(comm, rank, e, e->full_groups, &e->last));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-  const size_t pitch = PiecePitch(piece);
-  e->group_reals = pitch * (size_t)e->group_size * (size_t)(size - 1);
-  PetscCall(FsAllocate(PetscMax(pitch * (size_t)planes, least_reals), &e->storage));
-  PetscCall(PetscMalloc1(planes, &e->pieces));
-  PlacePieces(planes, pitch, size, rank, e);
-  if (e->serial) PetscFunctionReturn(PETSC_SUCCESS);
-
-  for (PetscInt stage = 0; stage < PetscMin(e->stages, e->groups); stage++)
-    PetscCall(FsAllocate(remote_reals * (size_t)GroupSize(e, stage, e->plane_count),
-                         &e->received[stage]));
-  if (e->full_groups) PetscCall(ConnectGroup(comm, planes, pitch, 0, e, &e->full));
-  if (e->groups > e->full_groups)
-    PetscCall(ConnectGroup(comm, planes, pitch, e->full_groups, e, &e->last));
+PetscErrorCode FsExchangeReserve(FsExchange *exchange, PetscInt layers)
+{
+  PetscFunctionBegin;
+  FsExchange *e = exchange;
+  if (e->layers >= layers) PetscFunctionReturn(PETSC_SUCCESS);
+  for (; e->layers < layers; e->layers++) {
+    PetscCall(FsAllocate(e->pitch * (size_t)e->shape.items, &e->storage[e->layers]));
+    for (PetscInt stage = 0; stage < PetscMin(e->groups.stages, e->groups.count); stage++)
+      PetscCall(FsAllocate(e->remote * (size_t)GroupSize(e, stage, e->share),
+                           &e->received[e->layers][stage]));
+  }
+  /* The first use of a PetscSF allocates, so it is made here. */
+  PetscCall(FsExchangeRun(e, PETSC_TRUE, NULL, NULL, layers));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -174,109 +196,111 @@ PetscErrorCode FsExchangeDestroy(FsExchange **exchange)
   if (!e) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSFDestroy(&e->full));
   PetscCall(PetscSFDestroy(&e->last));
-  for (int stage = 0; stage < MOST_STAGES; stage++) PetscCall(FsFree(&e->received[stage]));
-  PetscCall(FsFree(&e->storage));
-  PetscCall(PetscFree(e->pieces));
+  for (int layer = 0; layer < FS_MOST_LAYERS; layer++) {
+    for (int stage = 0; stage < MOST_STAGES; stage++) PetscCall(FsFree(&e->received[layer][stage]));
+    PetscCall(FsFree(&e->storage[layer]));
+  }
+  PetscCall(PetscFree(e->offsets));
   PetscCall(PetscFree2(e->row_start, e->segments));
   PetscCall(PetscFree(*exchange));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscReal *FsExchangeStorage(const FsExchange *exchange)
+PetscReal *FsExchangeLayer(const FsExchange *exchange, PetscInt layer)
 {
-  return exchange->storage;
+  return exchange->storage[layer];
 }
 
-PetscReal *const *FsExchangePieces(const FsExchange *exchange)
+const size_t *FsExchangeOffsets(const FsExchange *exchange)
 {
-  return exchange->pieces;
+  return exchange->offsets;
 }
 
 typedef enum { FETCH_BEGIN, FETCH_END, RETURN_BEGIN, RETURN_END } Step;
 
-static PetscErrorCode Move(const FsExchange *exchange, PetscInt group, Step step)
+/* One step for a group, in each of the first `layers` layers. */
+static PetscErrorCode Move(const FsExchange *e, PetscInt group, Step step, PetscInt layers)
 {
   PetscFunctionBegin;
-  if (exchange->serial || group < 0 || group >= exchange->groups)
-    PetscFunctionReturn(PETSC_SUCCESS);
-  PetscSF sf = group < exchange->full_groups ? exchange->full : exchange->last;
-  PetscReal *roots = exchange->storage + (size_t)group * exchange->group_reals;
-  PetscReal *leaves = exchange->received[group % exchange->stages];
-  switch (step) {
-  case FETCH_BEGIN:
-    PetscCall(PetscSFBcastBegin(sf, FS_SF_UNIT, roots, leaves, MPI_REPLACE));
-    break;
-  case FETCH_END:
-    PetscCall(PetscSFBcastEnd(sf, FS_SF_UNIT, roots, leaves, MPI_REPLACE));
-    break;
-  case RETURN_BEGIN:
-    PetscCall(PetscSFReduceBegin(sf, FS_SF_UNIT, leaves, roots, MPI_REPLACE));
-    break;
-  case RETURN_END:
-    PetscCall(PetscSFReduceEnd(sf, FS_SF_UNIT, leaves, roots, MPI_REPLACE));
-    break;
+  if (e->size == 1 || group < 0 || group >= e->groups.count) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscSF sf = group < e->full_groups ? e->full : e->last;
+  const size_t group_reals = e->pitch * (size_t)e->groups.size * (size_t)(e->size - 1);
+  for (PetscInt layer = 0; layer < layers; layer++) {
+    PetscReal *roots = e->storage[layer] + (size_t)group * group_reals;
+    PetscReal *leaves = e->received[layer][group % e->groups.stages];
+    switch (step) {
+    case FETCH_BEGIN:
+      PetscCall(PetscSFBcastBegin(sf, FS_SF_UNIT, roots, leaves, MPI_REPLACE));
+      break;
+    case FETCH_END:
+      PetscCall(PetscSFBcastEnd(sf, FS_SF_UNIT, roots, leaves, MPI_REPLACE));
+      break;
+    case RETURN_BEGIN:
+      PetscCall(PetscSFReduceBegin(sf, FS_SF_UNIT, leaves, roots, MPI_REPLACE));
+      break;
+    case RETURN_END:
+      PetscCall(PetscSFReduceEnd(sf, FS_SF_UNIT, leaves, roots, MPI_REPLACE));
+      break;
+    }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void WorkOnGroup(const FsExchange *exchange, PetscInt group, FsPlaneFn *work, void *context)
+static void WorkOnGroup(const FsExchange *e, PetscInt group, FsItemFn *work, void *context)
 {
-  const PetscInt members = GroupSize(exchange, group, exchange->plane_count);
-  FS_PARALLEL_FOR(exchange->threads, 1)
-  for (PetscInt m = 0; m < members; m++) {
-    const PetscInt index = exchange->first_plane + group * exchange->group_size + m;
-    const FsPlane plane = {.exchange = exchange,
-                           .index = index,
-                           .own = exchange->pieces[index],
-                           .received = exchange->received[group % exchange->stages],
-                           .member = m,
-                           .group_size = members};
-    work(&plane, FsThread(), context);
-  }
+  const PetscInt members = GroupSize(e, group, e->share);
+  FS_PARALLEL_FOR(e->shape.threads, members / (64 * e->shape.threads) + 1)
+  for (PetscInt m = 0; m < members; m++)
+    work(&(FsItem){.exchange = e,
+                   .index = e->share.start + group * e->groups.size + m,
+                   .stage = group % e->groups.stages,
+                   .member = m,
+                   .group_size = members},
+         context);
 }
 
-PetscErrorCode FsExchangeRun(FsExchange *exchange, FsPlaneFn *work, void *context,
-                             PetscBool send_back)
+PetscErrorCode FsExchangeRun(FsExchange *exchange, PetscBool fetch, FsItemFn *work, void *context,
+                             PetscInt returned)
 {
   PetscFunctionBegin;
-  const PetscInt lag = exchange->lag;
-  for (PetscInt group = -lag; group < exchange->groups + lag; group++) {
-    PetscCall(Move(exchange, group + lag, FETCH_BEGIN));
-    PetscCall(Move(exchange, group, FETCH_END));
-    if (work && group >= 0 && group < exchange->groups) WorkOnGroup(exchange, group, work, context);
-    if (!send_back) continue;
-    PetscCall(Move(exchange, group, RETURN_BEGIN));
-    PetscCall(Move(exchange, group - lag, RETURN_END));
+  const PetscInt lag = exchange->groups.lag, groups = exchange->groups.count;
+  for (PetscInt group = -lag; group < groups + lag; group++) {
+    PetscCall(Move(exchange, group + lag, FETCH_BEGIN, fetch));
+    PetscCall(Move(exchange, group, FETCH_END, fetch));
+    if (work && group >= 0 && group < groups) WorkOnGroup(exchange, group, work, context);
+    PetscCall(Move(exchange, group, RETURN_BEGIN, returned));
+    PetscCall(Move(exchange, group - lag, RETURN_END, returned));
   }
-
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscReal *SegmentValues(const FsPlane *plane, const Segment *segment)
+static PetscReal *SegmentValues(const FsItem *item, PetscInt layer, const Segment *segment)
 {
-  if (segment->own) return plane->own + segment->offset;
-  return plane->received + segment->before * (size_t)plane->group_size +
-         segment->pitch * (size_t)plane->member + segment->offset;
+  const FsExchange *e = item->exchange;
+  if (segment->own) return e->storage[layer] + e->offsets[item->index] + segment->offset;
+  return e->received[layer][item->stage] + segment->before * (size_t)item->group_size +
+         segment->pitch * (size_t)item->member + segment->offset;
 }
 
-PetscReal *FsPlaneRow(const FsPlane *plane, PetscInt row)
+PetscReal *FsItemRow(const FsItem *item, PetscInt layer, PetscInt row)
 {
-  const PetscInt *start = plane->exchange->row_start + row;
-  return start[1] - start[0] > 1 ? NULL : SegmentValues(plane, plane->exchange->segments + *start);
+  const PetscInt *start = item->exchange->row_start + row;
+  if (start[1] - start[0] > 1) return NULL;
+  return SegmentValues(item, layer, item->exchange->segments + *start);
 }
 
-void FsPlaneGetRow(const FsPlane *plane, PetscInt row, PetscReal values[])
+void FsItemGetRow(const FsItem *item, PetscInt row, PetscReal values[])
 {
-  const FsExchange *e = plane->exchange;
+  const FsExchange *e = item->exchange;
   for (const Segment *s = e->segments + e->row_start[row]; s < e->segments + e->row_start[row + 1];
        s++)
-    memcpy(values + s->start, SegmentValues(plane, s), s->length * sizeof(PetscReal));
+    memcpy(values + s->start, SegmentValues(item, 0, s), s->length * sizeof(PetscReal));
 }
 
-void FsPlanePutRow(const FsPlane *plane, PetscInt row, const PetscReal values[])
+void FsItemPutRow(const FsItem *item, PetscInt layer, PetscInt row, const PetscReal values[])
 {
-  const FsExchange *e = plane->exchange;
+  const FsExchange *e = item->exchange;
   for (const Segment *s = e->segments + e->row_start[row]; s < e->segments + e->row_start[row + 1];
        s++)
-    memcpy(SegmentValues(plane, s), values + s->start, s->length * sizeof(PetscReal));
+    memcpy(SegmentValues(item, layer, s), values + s->start, s->length * sizeof(PetscReal));
 }

@@ -1,50 +1,60 @@
-/* Holds a field that has been transformed along x, and brings each k_x plane to one rank.
+/* Holds a set of items, such as the planes of a transform, and brings each of them to one rank.
 
-   Every rank stores its own piece of every plane. The planes are dealt out in contiguous ranges,
-   and travel a few at a time: while a rank works on one group, the next ones are on their way in
-   and the last ones on their way back. So no rank ever holds all of its planes whole. */
+   An item is a rectangle of rows. Every rank stores its own piece of every item: a smaller
+   rectangle, the same in each. The items are dealt out in contiguous ranges, and travel a few at a
+   time: while a rank works on one group, the next ones are on their way in and the last ones on
+   their way back. So no rank ever holds all of its items whole.
+
+   The storage has layers. One goes out, and several may come back, as for a gradient. */
 #ifndef FREESPACE_TRANSFORM_DISTRIBUTE_EXCHANGE_H
 #define FREESPACE_TRANSFORM_DISTRIBUTE_EXCHANGE_H
 
-#include "grid/box.h"
+#include "transform/distribute/decomposition.h"
+
+enum { FS_MOST_LAYERS = 3 };
 
 typedef struct FsExchange FsExchange;
 
-/* A whole plane, as rows of complex values. */
+/* The pieces are made of entries, of `entry` reals each, and have room for one more. */
+typedef struct {
+  PetscInt items, threads;
+  size_t entry;
+  FsRange along, rows; /* this rank's piece */
+} FsExchangeShape;
+
+/* A whole item, on the rank that works on it. */
 typedef struct {
   const FsExchange *exchange;
   PetscInt index;
-  PetscReal *own, *received;
-  PetscInt member, group_size;
-} FsPlane;
+  PetscInt stage, member, group_size; /* where the other ranks' pieces lie */
+} FsItem;
 
 /* Runs inside OpenMP threads. */
-typedef void FsPlaneFn(const FsPlane *plane, PetscInt thread, void *context);
+typedef void FsItemFn(const FsItem *item, void *context);
 
-/* The planes that a rank works on, as axis 0 of a box. */
-static inline FsBox FsPlaneShare(PetscInt planes, PetscMPIInt size, PetscMPIInt rank)
-{
-  return FsBoxSplit((FsBox){.count = {planes, 1, 1}}, 0, size, rank);
-}
+/* The bytes of a layer on rank `rank` of `size`, if a whole item has so many entries. */
+double FsExchangeBytes(const FsExchangeShape *shape, double item_entries, PetscInt size,
+                       PetscInt rank);
 
-/* Collective. Axis 0 of `piece` runs along the rows, and axis 1 counts them. The storage has at
-   least `least_reals` reals, for use as scratch between transforms. */
-PetscErrorCode FsExchangeCreate(MPI_Comm comm, PetscInt planes, const FsBox *piece,
-                                PetscInt threads, size_t least_reals, FsExchange **exchange);
+/* Collective. It has no layers yet. */
+PetscErrorCode FsExchangeCreate(MPI_Comm comm, const FsExchangeShape *shape, FsExchange **exchange);
 PetscErrorCode FsExchangeDestroy(FsExchange **exchange);
 
-PetscReal *FsExchangeStorage(const FsExchange *exchange);
+/* Collective. Adds layers until there are that many. */
+PetscErrorCode FsExchangeReserve(FsExchange *exchange, PetscInt layers);
 
-/* This rank's piece of each plane. */
-PetscReal *const *FsExchangePieces(const FsExchange *exchange);
+/* This rank's piece of item i lies offsets[i] reals into a layer. */
+PetscReal *FsExchangeLayer(const FsExchange *exchange, PetscInt layer);
+const size_t *FsExchangeOffsets(const FsExchange *exchange);
 
-/* Collective. Calls `work` on every plane, and returns what it made of them if `send_back`. */
-PetscErrorCode FsExchangeRun(FsExchange *exchange, FsPlaneFn *work, void *context,
-                             PetscBool send_back);
+/* Collective. Calls `work` on each of this rank's items. Before that, layer 0 is brought there if
+   `fetch`; afterwards, the first `returned` layers go back. */
+PetscErrorCode FsExchangeRun(FsExchange *exchange, PetscBool fetch, FsItemFn *work, void *context,
+                             PetscInt returned);
 
 /* The row itself if it is stored in one run, and otherwise NULL. Then it must be copied. */
-PetscReal *FsPlaneRow(const FsPlane *plane, PetscInt row);
-void FsPlaneGetRow(const FsPlane *plane, PetscInt row, PetscReal values[]);
-void FsPlanePutRow(const FsPlane *plane, PetscInt row, const PetscReal values[]);
+PetscReal *FsItemRow(const FsItem *item, PetscInt layer, PetscInt row);
+void FsItemGetRow(const FsItem *item, PetscInt row, PetscReal values[]);
+void FsItemPutRow(const FsItem *item, PetscInt layer, PetscInt row, const PetscReal values[]);
 
 #endif

@@ -173,6 +173,18 @@ static PetscErrorCode Move(const FsRemap *remap, PetscBool forward, Array in, Ar
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FsRemapRehearse(FsRemap *remap, PetscReal work[])
+{
+  PetscFunctionBegin;
+  if (!remap->sf) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscReal *leaves = work + remap->from.total;
+  PetscCall(PetscSFBcastBegin(remap->sf, FS_SF_UNIT, work, leaves, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(remap->sf, FS_SF_UNIT, work, leaves, MPI_REPLACE));
+  PetscCall(PetscSFReduceBegin(remap->sf, FS_SF_UNIT, leaves, work, MPI_REPLACE));
+  PetscCall(PetscSFReduceEnd(remap->sf, FS_SF_UNIT, leaves, work, MPI_REPLACE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FsRemapForward(FsRemap *remap, const PetscReal from[], PetscInt from_stride,
                               PetscReal to[], PetscInt to_stride, PetscReal work[])
 {

@@ -18,6 +18,9 @@ PetscBool FsRemapIsIdentity(const FsRemap *remap);
 /* The reals of scratch that a move needs on this rank, which are few. */
 size_t FsRemapWorkSize(const FsRemap *remap);
 
+/* Collective. The first use of a PetscSF allocates; this makes it, so that no move does. */
+PetscErrorCode FsRemapRehearse(FsRemap *remap, PetscReal work[]);
+
 /* Collective. A stride is the number of reals from one node to the next. */
 PetscErrorCode FsRemapForward(FsRemap *remap, const PetscReal from[], PetscInt from_stride,
                               PetscReal to[], PetscInt to_stride, PetscReal work[]);

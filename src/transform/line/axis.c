@@ -1,93 +1,140 @@
+/* A period n with a large prime factor is a convolution on a longer one (Bluestein, "A linear
+   filtering approach to the computation of discrete Fourier transform"): with the chirp
+   c_j = e^(−πi j²/n), X_p = c_p Σ_j (c_j x_j) conj c_(p − j). */
 #include "transform/line/axis.h"
 
-#include "base/memory.h"
-#include "transform/line/instructions.h"
+static int NeedsChirp(PetscInt period)
+{
+  return isinf(FsPassesCost(period));
+}
+
+/* The length of the passes. */
+static PetscInt Length(PetscInt size, PetscInt period)
+{
+  if (!NeedsChirp(period)) return period;
+  return FsCheapLength((PetscInt)PetscMin((PetscInt64)size + period - 1, 1 << 30));
+}
+
+size_t FsAxisRoom(PetscInt size, PetscInt period)
+{
+  return (size_t)Length(size, period) + 1;
+}
+
+double FsAxisBytes(PetscInt size, PetscInt period)
+{
+  const double length = Length(size, period);
+  const double chirps = NeedsChirp(period) ? 2 * (length + size + period) : 0;
+  return sizeof(PetscReal) * (3.0 * period + 2 * length + chirps) +
+         sizeof(PetscInt) * (double)period;
+}
+
+double FsAxisCost(PetscInt size, PetscInt period)
+{
+  const PetscInt length = Length(size, period);
+  return length * (length == period ? FsPassesCost(period) : 2 * FsPassesCost(length) + 4);
+}
+
+double FsAxisFlops(const FsAxis *axis)
+{
+  return 5.0 * axis->period * log2((double)axis->period);
+}
+
+PetscInt FsAxisPlace(const FsAxis *axis, PetscInt frequency)
+{
+  return axis->filter ? frequency : FsPassesPlace(&axis->passes, frequency);
+}
+
+static PetscErrorCode CreateChirps(FsAxis *axis)
+{
+  PetscFunctionBegin;
+  const PetscInt64 period = axis->period, length = (PetscInt64)axis->passes.length;
+  PetscCheck(length >= axis->size + period - 1, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
+             "A periodic axis of %" PetscInt_FMT " nodes is too long for its prime factors; use a "
+             "number of nodes with smaller ones",
+             axis->period);
+  PetscCall(PetscCalloc2(2 * (size_t)length, &axis->filter, 2 * (size_t)period, &axis->after));
+  for (PetscInt64 p = 0; p < period; p++) FsUnitRoot(p * p, 2 * period, axis->after + 2 * p);
+  for (PetscInt64 m = 1 - axis->size; m < period; m++) {
+    const PetscReal *chirp = axis->after + 2 * (m < 0 ? -m : m);
+    PetscReal *tap = axis->filter + 2 * (m < 0 ? m + length : m);
+    tap[0] = chirp[0] / (PetscReal)length;
+    tap[1] = -chirp[1] / (PetscReal)length;
+  }
+  FsPassesForward(&axis->passes, &FsInstructions_Scalar, (size_t)length, axis->filter,
+                  axis->filter);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static void FillWavenumbers(PetscReal spacing, FsAxis *axis)
 {
-  const PetscInt period = axis->order.period, midpoint = axis->order.midpoint;
+  const PetscInt period = axis->period, midpoint = axis->midpoint;
   for (PetscInt p = 0; p < period; p++) {
-    const PetscInt place = FsPlace(&axis->order, p), mirror = period - p - midpoint;
+    const PetscInt place = FsAxisPlace(axis, p), mirror = period - p - midpoint;
     const PetscReal frequency = (p <= mirror ? p : p - period) + 0.5 * midpoint;
     axis->k[place] = 2 * PETSC_PI * frequency / (period * spacing);
     axis->odd[place] = p == mirror ? 0 : axis->k[place];
+    axis->centered[place] = sin(axis->odd[place] * spacing) / spacing;
     axis->mode[place] = PetscMin(p, mirror);
   }
 }
 
-static PetscErrorCode Plan(FreeSpacePlanner planner, FsAxis *axis)
-{
-  PetscFunctionBegin;
-  const int length = (int)axis->order.length, count = (int)(axis->order.period / length);
-  const int pitch = (int)(axis->residues.pitch / 2);
-  /* Timing the candidates for a very long line takes far longer than it saves. */
-  if (planner == FREESPACE_PLANNER_MEASURE && axis->order.period / axis->order.halves > 1 << 15)
-    planner = FREESPACE_PLANNER_ESTIMATE;
-  const unsigned flags = FsPlannerFlags(planner);
-  PetscReal *scratch;
-  PetscCall(FsAllocate(FsAxisScratch(axis) + FsPitch((size_t)axis->order.period), &scratch));
-  fftw_complex *y = (fftw_complex *)scratch;
-  fftw_complex *spectrum = (fftw_complex *)(scratch + FsAxisScratch(axis));
-  axis->forward = fftw_plan_many_dft(1, &length, count, y, NULL, 1, pitch, spectrum, NULL, 1,
-                                     length, FFTW_FORWARD, flags);
-  axis->backward = fftw_plan_many_dft(1, &length, count, spectrum, NULL, 1, length, y, NULL, 1,
-                                      pitch, FFTW_BACKWARD, flags | FFTW_DESTROY_INPUT);
-  PetscCall(FsFree(&scratch));
-  PetscCheck(axis->forward && axis->backward, PETSC_COMM_SELF, PETSC_ERR_LIB,
-             "FFTW could not plan a transform of length %d", length);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode FsAxisCreate(PetscInt size, PetscReal spacing, PetscInt period, PetscBool midpoint,
-                            FreeSpacePlanner planner, FsAxis *axis)
+                            const FsInstructions *instructions, FsAxis *axis)
 {
   PetscFunctionBegin;
-  const FsOrdering order = FsChooseOrdering(size, period, midpoint);
-  const FsShifts shifts = order.halves == 2 ? FS_BOTH_SHIFTS : midpoint ? FS_SHIFTED : FS_UNSHIFTED;
-  const PetscInt filled = order.halves == 2 ? order.radix : (size - 1) / order.length + 1;
-  *axis = (FsAxis){.size = size,
-                   .extent = filled * order.length,
-                   .order = order,
-                   .residues = {.radix = (int)order.radix,
-                                .filled = (int)filled,
-                                .shifts = shifts,
-                                .length = (size_t)order.length,
-                                .pitch = FsPitch((size_t)order.length)}};
-  PetscCall(PetscMalloc3(period, &axis->k, period, &axis->odd, period, &axis->mode));
+  const int chirp = NeedsChirp(period);
+  *axis =
+      (FsAxis){.size = size, .period = period, .midpoint = midpoint, .instructions = instructions};
+  PetscCall(FsPassesCreate(Length(size, period), &axis->passes));
+  if (chirp) PetscCall(CreateChirps(axis));
+  if (chirp || midpoint) PetscCall(PetscMalloc1(2 * (size_t)size, &axis->before));
+  for (PetscInt64 j = 0; axis->before && j < size; j++)
+    FsUnitRoot(j * (chirp * j + midpoint), 2 * (PetscInt64)period, axis->before + 2 * j);
+  PetscCall(PetscMalloc4(period, &axis->k, period, &axis->odd, period, &axis->centered, period,
+                         &axis->mode));
   FillWavenumbers(spacing, axis);
-  PetscCall(FsResiduesSetUp(&axis->residues, FsInstructionSet(0)));
-  PetscCall(Plan(planner, axis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FsAxisDestroy(FsAxis *axis)
 {
   PetscFunctionBegin;
-  if (axis->forward) fftw_destroy_plan(axis->forward);
-  if (axis->backward) fftw_destroy_plan(axis->backward);
-  PetscCall(FsResiduesDestroy(&axis->residues));
-  PetscCall(PetscFree3(axis->k, axis->odd, axis->mode));
+  PetscCall(FsPassesDestroy(&axis->passes));
+  PetscCall(PetscFree(axis->before));
+  PetscCall(PetscFree2(axis->filter, axis->after));
+  PetscCall(PetscFree4(axis->k, axis->odd, axis->centered, axis->mode));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The pass would only copy. */
-static int IsPlain(const FsAxis *axis, size_t step)
+/* The convolution with the chirp, or its adjoint, from `given` entries to `wanted`. */
+static void Filter(const FsAxis *axis, FsDirection direction, size_t given, size_t wanted,
+                   PetscReal values[])
 {
-  return step == 2 && axis->residues.radix == 1 && axis->residues.shifts == FS_UNSHIFTED;
+  FsPassesForward(&axis->passes, axis->instructions, given, values, values);
+  axis->instructions->rotate(axis->passes.length, axis->filter, direction, values, values);
+  FsPassesBackward(&axis->passes, axis->instructions, wanted, values, values);
 }
 
-void FsAxisForward(const FsAxis *axis, FsStrided line, PetscReal spectrum[], PetscReal scratch[])
+void FsAxisForward(const FsAxis *axis, const PetscReal line[], PetscReal spectrum[])
 {
-  const int plain = IsPlain(axis, line.step);
-  if (!plain) axis->residues.instructions->split(&axis->residues, &line, scratch);
-  fftw_execute_dft(axis->forward, (fftw_complex *)(plain ? line.values : scratch),
-                   (fftw_complex *)spectrum);
+  const size_t size = (size_t)axis->size, period = (size_t)axis->period;
+  if (axis->before) axis->instructions->rotate(size, axis->before, FS_FORWARD, line, spectrum);
+  if (axis->filter) {
+    Filter(axis, FS_FORWARD, size, period, spectrum);
+    axis->instructions->rotate(period, axis->after, FS_FORWARD, spectrum, spectrum);
+  } else
+    FsPassesForward(&axis->passes, axis->instructions, size, axis->before ? spectrum : line,
+                    spectrum);
 }
 
-void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], FsStrided line, PetscReal scratch[])
+void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], PetscReal line[])
 {
-  const int plain = IsPlain(axis, line.step);
-  fftw_execute_dft(axis->backward, (fftw_complex *)spectrum,
-                   (fftw_complex *)(plain ? line.values : scratch));
-  if (!plain) axis->residues.instructions->merge(&axis->residues, scratch, &line);
+  const size_t size = (size_t)axis->size, period = (size_t)axis->period;
+  if (axis->filter) {
+    axis->instructions->rotate(period, axis->after, FS_BACKWARD, spectrum, spectrum);
+    Filter(axis, FS_BACKWARD, period, size, spectrum);
+  } else
+    FsPassesBackward(&axis->passes, axis->instructions, size, spectrum,
+                     axis->before ? spectrum : line);
+  if (axis->before) axis->instructions->rotate(size, axis->before, FS_BACKWARD, spectrum, line);
 }

@@ -1,46 +1,46 @@
-/* The transform along one axis, for one complex line at a time. */
+/* The Fourier transform along one axis, a bundle at a time, for any period. */
 #ifndef FREESPACE_TRANSFORM_LINE_AXIS_H
 #define FREESPACE_TRANSFORM_LINE_AXIS_H
 
 #include "transform/line/ordering.h"
-#include "transform/line/planner.h"
-#include "transform/line/radix_pass.h"
+#include "transform/line/passes.h"
 
+/* A line of `size` nodes is padded with zeros to `period`. Frequency p, from 0 to period − 1, has
+   the wavenumber 2πp/(period h), or 2π(p + ½)/(period h) for the midpoint rule, up to a multiple of
+   2π/h. Its mode counts |k| upwards from the smallest. */
 typedef struct {
-  PetscInt size;
-  PetscInt extent; /* the size with the zeros that are formed */
-  FsOrdering order;
-  PetscReal *k, *odd; /* [period], by place in the spectrum; see FsLine */
+  PetscInt size, period;
+  PetscBool midpoint;
+  const FsInstructions *instructions;
+
+  /* By place in the spectrum: k; k and sin(kh)/h with zero at the Nyquist frequency; the mode. */
+  PetscReal *k, *odd, *centered;
   PetscInt *mode;
-  FsResidues residues;
-  fftw_plan forward, backward;
+
+  FsPasses passes;
+  PetscReal *before;         /* [size][2]: factors on the nodes, or NULL */
+  PetscReal *filter, *after; /* for a period with a large prime factor; otherwise NULL */
 } FsAxis;
 
-/* The reals that keep `count` complex values on whole cache lines, and rows of them from competing
-   for the same cache sets. */
-static inline size_t FsPitch(size_t count)
-{
-  return ((count + 3) / 4 | 1) * 8;
-}
-
-static inline size_t FsAxisScratch(const FsAxis *axis)
-{
-  return (size_t)(axis->order.halves * axis->order.radix) * axis->residues.pitch;
-}
-
 PetscErrorCode FsAxisCreate(PetscInt size, PetscReal spacing, PetscInt period, PetscBool midpoint,
-                            FreeSpacePlanner planner, FsAxis *axis);
+                            const FsInstructions *instructions, FsAxis *axis);
 PetscErrorCode FsAxisDestroy(FsAxis *axis);
 
-/* The line has `extent` values, and going forward those past `size` must be
-   zero. Neither transform is normalised. The second destroys the spectrum. */
-void FsAxisForward(const FsAxis *axis, FsStrided line, PetscReal spectrum[], PetscReal scratch[]);
-void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], FsStrided line, PetscReal scratch[]);
+/* Where a frequency lies in the spectrum. */
+PetscInt FsAxisPlace(const FsAxis *axis, PetscInt frequency);
 
-/* Writes those zeros in a contiguous line. */
-static inline void FsAxisPad(const FsAxis *axis, PetscReal line[])
-{
-  for (size_t i = 2 * (size_t)axis->size; i < 2 * (size_t)axis->extent; i++) line[i] = 0;
-}
+/* What an axis will need, before it exists: the entries that an array for its spectrum must have
+   room for, which are more than the period; its bytes; and about the cycles of a transform. */
+size_t FsAxisRoom(PetscInt size, PetscInt period);
+double FsAxisBytes(PetscInt size, PetscInt period);
+double FsAxisCost(PetscInt size, PetscInt period);
+
+/* The flops of one complex line, by the usual count of 5 n log₂ n. */
+double FsAxisFlops(const FsAxis *axis);
+
+/* The line may be the spectrum's own array. Neither transform is normalised, and the second
+   destroys the spectrum. */
+void FsAxisForward(const FsAxis *axis, const PetscReal line[], PetscReal spectrum[]);
+void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], PetscReal line[]);
 
 #endif

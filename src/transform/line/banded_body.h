@@ -1,39 +1,32 @@
-/* The product of banded.h for one instruction set; see instructions.h. */
-#include "base/simd.h"
-#include "transform/line/instructions.h"
+/* The product of banded.h; see instructions.h. */
+#include "transform/line/banded.h"
 
-TARGET static void MultiplyStrip(const FsBanded *matrix, const double in[], double out[],
-                                 const FsStream ahead[2])
+TARGET static void MultiplyBanded(const FsBanded *given, FsStrip in, InsertMode mode, FsStrip out)
 {
-  enum { REALS = 2 * LANES };
-  const size_t blocks = FsBandedBlocks(matrix);
-  const size_t each[] = {ahead[0].count / blocks + 1, ahead[1].count / blocks + 1};
-  for (size_t b = 0; b < blocks; b++, out += FS_BLOCK * FS_STRIP) {
+  const FsBanded matrix = *given;
+  const PetscReal *w = matrix.weights;
+  for (size_t b = 0, row = 0; row < matrix.rows; b++, row += FS_BAND_ROWS) {
+    Entry sum[FS_BAND_ROWS];
     UNROLLED
-    for (int s = 0; s < 2; s++) {
-      for (size_t i = b * each[s]; i < PetscMin((b + 1) * each[s], ahead[s].count); i++) {
-        __builtin_prefetch(ahead[s].next + i * ahead[s].step);
-        __builtin_prefetch(ahead[s].next + i * ahead[s].step + FS_STRIP / 2);
+    for (int r = 0; r < FS_BAND_ROWS; r++) sum[r] = (Entry){(Vector){0}, (Vector){0}};
+    const PetscReal *x = in.values + in.step * matrix.first[b];
+    const PetscReal *end = matrix.weights + FS_BAND_ROWS * matrix.before[b + 1];
+    for (; w < end; w += FS_BAND_ROWS, x += in.step) {
+      const Vector one = *(const Vector *)x, other = *(const Vector *)(x + in.twin);
+      UNROLLED
+      for (int r = 0; r < FS_BAND_ROWS; r++) {
+        sum[r].re += w[r] * one;
+        sum[r].im += w[r] * other;
       }
     }
-    const double *end = matrix->weights + FS_BLOCK * matrix->before[b + 1];
-    for (size_t line = 0; line < FS_STRIP; line += 2 * REALS) {
-      Vector sum[FS_BLOCK][2] = {{{0}}};
-      const double *x = in + FS_STRIP * matrix->first[b] + line;
-      for (const double *w = matrix->weights + FS_BLOCK * matrix->before[b]; w < end;
-           w += FS_BLOCK, x += FS_STRIP) {
-        const Vector low = *(const Vector *)x, high = *(const Vector *)(x + REALS);
-        UNROLLED
-        for (int r = 0; r < FS_BLOCK; r++) {
-          sum[r][0] += w[r] * low;
-          sum[r][1] += w[r] * high;
-        }
-      }
-      UNROLLED
-      for (int r = 0; r < FS_BLOCK; r++) {
-        *(Vector *)(out + FS_STRIP * r + line) = sum[r][0];
-        *(Vector *)(out + FS_STRIP * r + line + REALS) = sum[r][1];
-      }
+    UNROLLED
+    for (size_t r = 0; r < FS_BAND_ROWS; r++) {
+      if (row + r >= matrix.rows) break;
+      Vector *one = (Vector *)(out.values + (row + r) * out.step);
+      Vector *other = (Vector *)(out.values + (row + r) * out.step + out.twin);
+      if (mode == ADD_VALUES) sum[r] = (Entry){sum[r].re + *one, sum[r].im + *other};
+      *one = sum[r].re;
+      *other = sum[r].im;
     }
   }
 }

@@ -2,29 +2,32 @@
 #include "base/simd.h"
 
 #if defined(__x86_64__)
-  #include <immintrin.h>
-
-typedef double Vector __attribute__((vector_size(64), aligned(8), may_alias));
-enum { LANES = 4 };
-
   #define TARGET __attribute__((target("avx512f,fma")))
-  #define ALTERNATE(a, b) ((Vector){a, b, a, b, a, b, a, b})
-  #define SWAP(z) _mm512_permute_pd(z, 0x55)
-  #define DUPLICATED(w) _mm512_movedup_pd(_mm512_loadu_pd(w))
-  #define TIMES(z, w) _mm512_fmaddsub_pd(z, DUPLICATED(w), SWAP(z) * DUPLICATED((w) + 1))
-  #define TIMES_CONJUGATE(z, w) _mm512_fmsubadd_pd(z, DUPLICATED(w), SWAP(z) * DUPLICATED((w) + 1))
-  #define JOIN_TWO(a, step) _mm256_loadu2_m128d((a) + (step), a)
-  #define JOIN(a, step)                                                                            \
-    _mm512_insertf64x4(_mm512_castpd256_pd512(JOIN_TWO(a, step)),                                  \
-                       JOIN_TWO((a) + 2 * (step), step), 1)
-  #define PART_ONE(z, a, step, lane)                                                               \
-    _mm_storeu_ps((float *)((a) + (lane) * (step)), _mm512_extractf32x4_ps((__m512)(z), lane))
-  #define PART(z, a, step)                                                                         \
-    (PART_ONE(z, a, step, 0), PART_ONE(z, a, step, 1), PART_ONE(z, a, step, 2),                    \
-     PART_ONE(z, a, step, 3))
+typedef double Vector __attribute__((vector_size(64), aligned(8), may_alias));
+enum { LANES = 8 };
 
-  #include "transform/line/banded_body.h"
-  #include "transform/line/radix_pass_body.h"
+TARGET INLINE void Transpose(Vector v[])
+{
+  Vector t[LANES], u[LANES];
+  UNROLLED
+  for (int i = 0; i < LANES; i += 2) {
+    t[i] = SHUFFLE(v[i], v[i + 1], 0, 8, 2, 10, 4, 12, 6, 14);
+    t[i + 1] = SHUFFLE(v[i], v[i + 1], 1, 9, 3, 11, 5, 13, 7, 15);
+  }
+  UNROLLED
+  for (int n = 0; n < 4; n++) {
+    const int i = n / 2 * 4 + n % 2;
+    u[i] = SHUFFLE(t[i], t[i + 2], 0, 1, 8, 9, 4, 5, 12, 13);
+    u[i + 2] = SHUFFLE(t[i], t[i + 2], 2, 3, 10, 11, 6, 7, 14, 15);
+  }
+  UNROLLED
+  for (int i = 0; i < 4; i++) {
+    v[i] = SHUFFLE(u[i], u[i + 4], 0, 1, 2, 3, 8, 9, 10, 11);
+    v[i + 4] = SHUFFLE(u[i], u[i + 4], 4, 5, 6, 7, 12, 13, 14, 15);
+  }
+}
 
-const FsInstructions FsInstructions_AVX512 = {"AVX-512", LANES, SplitAny, MergeAny, MultiplyStrip};
+  #include "transform/line/instructions_body.h"
+
+const FsInstructions FsInstructions_AVX512 = INSTRUCTIONS("AVX-512", 1.3);
 #endif

@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "base/threads.h"
 #include "transform/distribute/remap.h"
-#include "transform/sine/sinetile.h"
+#include "transform/sine/sine_lines.h"
 
 /* Values on a box: `values` points at its first node. */
 typedef struct {
@@ -115,7 +115,7 @@ static PetscErrorCode Allocate(const FsGrid *grid, FsSine *sine)
     const FsSineTile *tile = &sine->stage[a].tile;
     moves[a] = (PetscBool)(grid->ranks[a] > 1 || (a > 0 && grid->ranks[a - 1] > 1));
     sine->tile_size = PetscMax(sine->tile_size, FsSineTileWorkSize(tile));
-    symbol_size = (size_t)tile->lanes * tile->distance / 2; /* the last axis's counts */
+    symbol_size = (size_t)tile->lanes * (size_t)tile->intervals; /* the last axis's counts */
   }
   sine->scratch_size = FsThreadPitch(sine->tile_size + symbol_size);
   AssignArrays(sine, moves, size);
@@ -137,12 +137,11 @@ static PetscErrorCode Allocate(const FsGrid *grid, FsSine *sine)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUp(const FsGrid *grid, FreeSpacePlanner planner, FsSine *sine)
+static PetscErrorCode SetUp(const FsGrid *grid, FsSine *sine)
 {
   PetscFunctionBegin;
   PetscCall(Allocate(grid, sine));
-  for (PetscInt a = 0; a < sine->dim; a++)
-    PetscCall(FsSineTilePlan(&sine->stage[a].tile, planner, sine->scratch));
+  for (PetscInt a = 0; a < sine->dim; a++) PetscCall(FsSineTileSetUp(&sine->stage[a].tile));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -154,7 +153,7 @@ PetscErrorCode FsSineCreate(const FsGrid *grid, const FsSineBox *box, FsTuning t
   PetscCall(PetscNew(sine));
   **sine = (FsSine){.comm = grid->comm, .dim = grid->dim, .threads = tuning.threads};
   LayOutStages(grid, box, *sine);
-  const PetscErrorCode status = SetUp(grid, tuning.planner, *sine);
+  const PetscErrorCode status = SetUp(grid, *sine);
   if (status) PetscCall(FsSineDestroy(sine));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -167,7 +166,7 @@ PetscErrorCode FsSineDestroy(FsSine **sine)
   for (PetscInt a = 0; a < (*sine)->dim; a++) {
     Stage *stage = &(*sine)->stage[a];
     if (stage->remap) PetscCall(FsRemapDestroy(&stage->remap));
-    if (stage->tile.plan) fftw_destroy_plan(stage->tile.plan);
+    PetscCall(FsSineTileDestroy(&stage->tile));
   }
   for (int i = 0; i < 2; i++) PetscCall(FsFree(&(*sine)->array[i]));
   PetscCall(FsFree(&(*sine)->exchange));

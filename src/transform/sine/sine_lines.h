@@ -1,14 +1,13 @@
-/* Sine transforms of a few neighbouring lines at a time, in cache.
+/* Sine transforms along one axis, for a tile: as many real lines as a bundle has real and imaginary
+   parts.
 
-   FFTW's own DST-I is not vectorised. Instead two real lines a and b make one complex line, whose
-   odd extension to 2M nodes has the Fourier transform −2i (A + iB), where A_p = Σ a_j sin(πpj/M).
-   Unlike the transforms of half that length, this divides by no sine and so loses no digits. */
-#ifndef FREESPACE_TRANSFORM_SINE_SINETILE_H
-#define FREESPACE_TRANSFORM_SINE_SINETILE_H
+   Two real lines a and b make one complex line, whose odd extension to 2M nodes has the Fourier
+   transform −2i (A + iB), where A_p = Σ a_j sin(πpj/M). Unlike the transforms of half that length,
+   this divides by no sine and so loses no digits. */
+#ifndef FREESPACE_TRANSFORM_SINE_SINE_LINES_H
+#define FREESPACE_TRANSFORM_SINE_SINE_LINES_H
 
-#include "transform/line/planner.h"
-
-enum { FS_SINE_LANES = 8 }; /* lines in a full tile: a cache line of reals */
+#include "transform/line/axis.h"
 
 /* The nodes j = first … first + count − 1 of some lines; `values` points at the first of them. */
 typedef struct {
@@ -17,20 +16,22 @@ typedef struct {
   PetscInt first, count;
 } FsSineLines;
 
-/* The transform along one axis. */
 typedef struct {
-  PetscInt intervals, lanes;
-  size_t distance; /* complex numbers from one pair of lines to the next */
-  fftw_plan plan;
+  PetscInt intervals, lanes; /* M, and the lines in a full tile */
+  const FsInstructions *instructions;
+  FsAxis axis;
+  FsOpposites *places;  /* [p ≤ M] */
+  size_t spectrum_size; /* the reals of the scratch that it takes */
 } FsSineTile;
 
-/* Sizes a tile for lines that come `run` side by side. */
+/* Sizes a tile for lines that come `run` side by side. It allocates nothing. */
 FsSineTile FsSineTileLayout(PetscInt intervals, PetscInt run);
 
 /* The reals of `scratch` below, which starts on a cache line. */
 size_t FsSineTileWorkSize(const FsSineTile *tile);
 
-PetscErrorCode FsSineTilePlan(FsSineTile *tile, FreeSpacePlanner planner, PetscReal scratch[]);
+PetscErrorCode FsSineTileSetUp(FsSineTile *tile);
+PetscErrorCode FsSineTileDestroy(FsSineTile *tile);
 
 /* to = 2 DST(from) on `lanes` lines. Nodes that `from` lacks are zeros. */
 void FsSineTileTransform(const FsSineTile *tile, PetscInt lanes, const FsSineLines *from,

@@ -1,0 +1,62 @@
+/* The engine as convolutions use it: the multiplier sees whole bundles of columns, derivatives
+   share the transforms of the value, and other work can ride on the sweeps along x. */
+#ifndef FREESPACE_TRANSFORM_CONVOLVE_BUNDLES_H
+#define FREESPACE_TRANSFORM_CONVOLVE_BUNDLES_H
+
+#include "transform/convolve/fourier.h"
+#include "transform/distribute/decomposition.h"
+#include "transform/line/axis.h"
+
+/* Some columns of the spectrum, one in each lane, with their wavenumbers on the axes before the
+   last. Lanes and axes that are not in use have zeros. */
+typedef struct {
+  PetscInt index; /* among this rank's bundles */
+  PetscInt columns;
+  PetscReal k[2][FS_MOST_LANES], odd[2][FS_MOST_LANES];
+  PetscInt mode[2][FS_MOST_LANES];
+  const FsAxis *axis; /* the last one */
+} FsBundle;
+
+/* Multiplies the bundle's entries in place. Runs inside OpenMP threads. */
+typedef void FsBundleFn(const FsBundle *bundle, PetscReal spectrum[], void *context);
+
+/* The results of a transform: the derivatives along the three axes, and the value. */
+enum { FS_VALUE = 3, FS_RESULTS = 4 };
+
+/* Work on the x-lines of a real field while they are in cache. `nodes` has an entry for each x: the
+   vector of block 2 pair, then that of the next block. The first and the last function run inside
+   OpenMP threads; `between` is collective. */
+typedef struct {
+  void (*read)(void *context, size_t pair, const PetscReal nodes[]);
+  PetscErrorCode (*between)(void *context);
+  void (*add)(void *context, PetscInt result, size_t pair, PetscReal nodes[]);
+  void *context;
+} FsRider;
+
+/* The arrays are as for FsFourierApply(). A result may be NULL. */
+typedef struct {
+  const PetscReal *in;
+  PetscReal *out[FS_RESULTS];
+  PetscInt in_stride, out_stride;
+  const FsRider *rider; /* may be NULL */
+} FsFourierFields;
+
+/* Collective. FsFourierCreate() without the large arrays, so that the caller can first do work that
+   needs the memory. FsFourierReserve() makes them. */
+PetscErrorCode FsFourierPlan(const FsGrid *grid, const FsLattice *lattice, FsFieldKind kind,
+                             FsTuning tuning, FsFourier **fourier);
+PetscErrorCode FsFourierReserve(FsFourier *fourier);
+
+/* The decomposition that a transform will have, if all ranks have this one's processor. */
+FsDecomposition FsFourierDecompose(const FsGrid *grid, const FsLattice *lattice, FsFieldKind kind);
+const FsDecomposition *FsFourierDecomposition(const FsFourier *fourier);
+
+/* One of this rank's bundles. Two that follow each other often have the same modes. */
+FsBundle FsFourierBundle(const FsFourier *fourier, PetscInt index);
+
+/* Collective. A derivative multiplies by ik, or by i sin(kh)/h if `centered`. The first call with
+   several results allocates. */
+PetscErrorCode FsFourierRun(FsFourier *fourier, FsBundleFn *multiply, void *context,
+                            PetscBool centered, const FsFourierFields *fields);
+
+#endif

@@ -1,0 +1,171 @@
+#include "transform/line/passes.h"
+
+/* The radices that are written out, with the cycles for each entry of a pass, measured with AVX2.
+   Powers of two come first, which keeps the spans of a mixed length out of each other's cache sets.
+ */
+static const struct {
+  int radix;
+  double cost;
+} RADICES[] = {{16, 5.4}, {8, 3.9}, {4, 2.9}, {2, 2.6}, {12, 4.8}, {10, 5.1},
+               {6, 3.6},  {9, 5.1}, {7, 5.7}, {5, 4.0}, {3, 2.9}};
+
+/* Runs that fit in this many reals take all their remaining passes while they are in cache. */
+enum { CACHED_REALS = 3072 };
+
+typedef struct {
+  double cost;
+  int count, radix[FS_MOST_PASSES];
+} Factors;
+
+/* Extends `chosen` by the radices from number `first` on, and keeps the cheapest way in `best`. */
+static void Search(PetscInt rest, size_t first, Factors *chosen, Factors *best)
+{
+  if (rest == 1 && chosen->cost < best->cost) *best = *chosen;
+  const double cost = chosen->cost;
+  for (size_t i = first; i < PETSC_STATIC_ARRAY_LENGTH(RADICES); i++) {
+    if (rest % RADICES[i].radix || cost + RADICES[i].cost >= best->cost) continue;
+    chosen->cost = cost + RADICES[i].cost;
+    chosen->radix[chosen->count++] = RADICES[i].radix;
+    Search(rest / RADICES[i].radix, i, chosen, best);
+    chosen->count--;
+  }
+  chosen->cost = cost;
+}
+
+static Factors Factorise(PetscInt length)
+{
+  static const int primes[] = {11, 13, 17, 19, 23, 29, 31, 37, 41, 43, FS_LARGEST_RADIX};
+  Factors chosen = {0}, best = {.cost = INFINITY};
+  if (length == 1) return (Factors){.cost = 2, .count = 1, .radix = {1}};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(primes); i++) {
+    for (; length % primes[i] == 0; length /= primes[i]) {
+      chosen.radix[chosen.count++] = primes[i];
+      chosen.cost += 5 + 0.6 * primes[i];
+    }
+  }
+  Search(length, 0, &chosen, &best);
+  return best;
+}
+
+double FsPassesCost(PetscInt length)
+{
+  return Factorise(length).cost;
+}
+
+PetscInt FsCheapLength(PetscInt minimum)
+{
+  /* What an entry of padding costs besides the passes: copies, and lines on the other axes. */
+  const double other_work = 16;
+  static const int odd_parts[] = {1, 3, 5, 7, 9, 15, 21, 25, 27, 35, 45};
+  PetscInt best = PETSC_INT_MAX;
+  double least = INFINITY;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(odd_parts); i++) {
+    PetscInt64 length = 2 * (PetscInt64)odd_parts[i];
+    while (length < minimum) length *= 2;
+    if (length > PetscMin(PETSC_INT_MAX, (PetscInt64)minimum + minimum / 4 + 2)) continue;
+    const double cost = (double)length * (FsPassesCost((PetscInt)length) + other_work);
+    if (cost >= least) continue;
+    least = cost;
+    best = (PetscInt)length;
+  }
+  return best;
+}
+
+/* The angle is reduced exactly to within an eighth of a turn, where cosl() and sinl() are quick. */
+void FsUnitRoot(PetscInt64 numerator, PetscInt64 denominator, PetscReal root[2])
+{
+  numerator %= denominator;
+  const PetscInt64 quarters = (8 * numerator + denominator) / (2 * denominator);
+  const long double angle =
+      1.570796326794896619231321691639751L * (4 * numerator - quarters * denominator) / denominator;
+  const PetscReal c = (PetscReal)cosl(angle), s = (PetscReal)sinl(angle), cycle[] = {c, -s, -c, s};
+  root[0] = cycle[quarters % 4];
+  root[1] = cycle[(quarters + 1) % 4];
+}
+
+static PetscErrorCode CreatePass(int radix, size_t span, FsPass *pass)
+{
+  PetscFunctionBegin;
+  const int half = radix / 2;
+  *pass = (FsPass){.radix = radix, .span = span};
+  PetscCall(PetscMalloc2(2 * span * (size_t)(radix - 1), &pass->twiddles, 2 * (size_t)(half * half),
+                         &pass->roots));
+  PetscReal *w = pass->twiddles;
+  for (PetscInt64 j = 0; j < (PetscInt64)span; j++)
+    for (int r = 1; r < radix; r++, w += 2) FsUnitRoot(r * j, radix * (PetscInt64)span, w);
+  w = pass->roots;
+  for (PetscInt64 r = 1; r <= half; r++)
+    for (int n = 1; n <= half; n++, w += 2) FsUnitRoot(r * n, radix, w);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsPassesCreate(PetscInt length, FsPasses *passes)
+{
+  PetscFunctionBegin;
+  const Factors factors = Factorise(length);
+  PetscCheck(factors.count, PETSC_COMM_SELF, PETSC_ERR_PLIB,
+             "The length %" PetscInt_FMT " has a large prime factor", length);
+  *passes = (FsPasses){.length = (size_t)length, .count = factors.count};
+  for (int i = 0; i < factors.count; i++) {
+    length /= factors.radix[i];
+    PetscCall(CreatePass(factors.radix[i], (size_t)length, &passes->pass[i]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsPassesDestroy(FsPasses *passes)
+{
+  PetscFunctionBegin;
+  for (; passes->count > 0; passes->count--) {
+    FsPass *pass = &passes->pass[passes->count - 1];
+    PetscCall(PetscFree2(pass->twiddles, pass->roots));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscInt FsPassesPlace(const FsPasses *passes, PetscInt frequency)
+{
+  PetscInt place = 0;
+  for (const FsPass *pass = passes->pass; pass < passes->pass + passes->count; pass++) {
+    place += frequency % pass->radix * (PetscInt)pass->span;
+    frequency /= pass->radix;
+  }
+  return place;
+}
+
+/* The passes after `done`, in place, on the runs that it makes of one. */
+static void Finish(const FsPasses *passes, const FsPass *done, const FsInstructions *instructions,
+                   FsDirection direction, PetscReal values[])
+{
+  const FsPass *next = done + 1, *end = passes->pass + passes->count;
+  const size_t length = done->span, reals = 2 * instructions->lanes * length;
+  if (next == end) return;
+  const size_t together = reals * (size_t)done->radix <= CACHED_REALS ? (size_t)done->radix : 1;
+  for (size_t r = 0; r < (size_t)done->radix; r += together, values += together * reals) {
+    if (reals > CACHED_REALS) {
+      if (direction == FS_BACKWARD) Finish(passes, next, instructions, direction, values);
+      instructions->pass[direction](next, 1, length, values, values);
+      if (direction == FS_FORWARD) Finish(passes, next, instructions, direction, values);
+      continue;
+    }
+    for (ptrdiff_t i = 0; i < end - next; i++) {
+      const FsPass *pass = direction == FS_FORWARD ? next + i : end - 1 - i;
+      const size_t run = (size_t)pass->radix * pass->span;
+      instructions->pass[direction](pass, together * length / run, run, values, values);
+    }
+  }
+}
+
+void FsPassesForward(const FsPasses *passes, const FsInstructions *instructions, size_t size,
+                     const PetscReal line[], PetscReal spectrum[])
+{
+  instructions->pass[FS_FORWARD](passes->pass, 1, size, line, spectrum);
+  Finish(passes, passes->pass, instructions, FS_FORWARD, spectrum);
+}
+
+void FsPassesBackward(const FsPasses *passes, const FsInstructions *instructions, size_t size,
+                      PetscReal spectrum[], PetscReal line[])
+{
+  Finish(passes, passes->pass, instructions, FS_BACKWARD, spectrum);
+  instructions->pass[FS_BACKWARD](passes->pass, 1, size, spectrum, line);
+}
