@@ -22,7 +22,7 @@ def run_benchmark(name):
     for ranks, options in re.findall(r"^// bench: ranks=(\d+)(.*)$", source, re.M) or [("1", "")]:
         print(f"\n== {name}{options}", flush=True)
         command = [*launcher(int(ranks)), str(BUILD / "tests" / "bench" / name), *options.split()]
-        if "-baseline_wisdom" in source:
+        if "bench/contenders.h" in source:
             command += ["-baseline_wisdom", str(BUILD / "baselines.wisdom")]
         succeeded &= subprocess.run(command, env=environment).returncode == 0
     return succeeded
