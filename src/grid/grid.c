@@ -60,7 +60,6 @@ PetscErrorCode FsGridReadLayout(DM da, FsGrid *grid)
     grid->position[a] = rest % ranks[a];
     rest /= ranks[a];
     grid->dm_periodic[a] = (PetscBool)(a < grid->dim && boundary[a] == DM_BOUNDARY_PERIODIC);
-    grid->periodic[a] = grid->dm_periodic[a];
     grid->spacing[a] = 1;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -12,8 +12,7 @@ typedef struct {
   PetscInt dim, dof;
   PetscInt size[3];
   FsBox owned;
-  PetscInt ranks[3], position[3]; /* the grid of ranks, and this rank's place in it */
-  PetscBool periodic[3];
+  PetscInt ranks[3], position[3];  /* the grid of ranks, and this rank's place in it */
   PetscBool dm_periodic[3];        /* the DMDA's boundary type: the upper face has no node */
   PetscBool wraps[3];              /* the operator's boundary is periodic, with the period N h */
   PetscReal spacing[3], origin[3]; /* node j lies at origin + j spacing */

@@ -1,16 +1,16 @@
 /* With ν = d/2 − 1 and j_μ(t) = Γ(μ + 1) (2/t)^μ J_μ(t), the transform is the integral of
    f s^(d−1) j_ν(xs) times the unit sphere's area, and x⁻¹ d/dx j_μ(xs) = −s² j_(μ+1)(xs)/(2μ + 2).
 
-   Gauss's rule runs on the function's own pieces, cut to a few oscillations each. Where f is smooth
-   on the scale 1/x the oscillations cancel, so past the last piece that is not, a taper ends the
+   Gauss's rule runs on the function's own panels, cut to a few oscillations each. Where f is smooth
+   on the scale 1/x the oscillations cancel, so past the last panel that is not, a taper ends the
    integral. That bounds the cost, and sums the integrals that converge slowly or not at all. */
 #include "kernel/hankel.h"
 
 #include "kernel/special.h"
 
-/* In radians: a piece that spans more than the first is smooth; a panel spans at most the second.
+/* In radians: a panel that spans more than the first is smooth; one rule spans at most the second.
  */
-enum { SMOOTH_PHASE = 40, PANEL_PHASE = 18, MOST_ORDERS = 32 };
+enum { SMOOTH_PHASE = 40, SPAN_PHASE = 18, MOST_ORDERS = 32 };
 
 PetscReal FsTaper(PetscReal t)
 {
@@ -54,7 +54,7 @@ static void Bessel(PetscInt dim, PetscReal t, PetscInt count, PetscReal j[MOST_O
 }
 
 typedef struct {
-  const FsPieces *f;
+  const FsAdaptive *f;
   FsFilter filter;
   PetscReal x, taper_start, taper_length;
   PetscInt count;
@@ -62,12 +62,12 @@ typedef struct {
   PetscReal sum[MOST_ORDERS], size, phase_size;
 } Integral;
 
-static void AddPanel(Integral *in, const FsPiece *piece, PetscReal low, PetscReal width)
+static void AddSpan(Integral *in, const FsPanel *panel, PetscReal low, PetscReal width)
 {
   const PetscInt dim = in->f->dim;
   PetscReal nodes[FS_GAUSS_POINTS], values[FS_GAUSS_POINTS], first = 0;
   for (int i = 0; i < FS_GAUSS_POINTS; i++) nodes[i] = low + width * in->f->node[i];
-  FsPieceEvaluate(piece, nodes, values);
+  FsPanelEvaluate(panel, nodes, values);
   for (int i = 0; i < FS_GAUSS_POINTS; i++) {
     const PetscReal s = nodes[i], t = in->x * s;
     PetscReal j[MOST_ORDERS];
@@ -92,39 +92,40 @@ static void AddPanel(Integral *in, const FsPiece *piece, PetscReal low, PetscRea
 /* Places the taper, and returns the end of the integral. */
 static PetscReal PlaceTaper(Integral *in)
 {
-  const FsPieces *f = in->f;
+  const FsAdaptive *f = in->f;
   const FsFilter filter = in->filter;
-  PetscReal end = f->piece[f->count - 1].high;
+  PetscReal end = f->table.panel[f->table.count - 1].high;
   if (filter.kind == FS_FILTER_MATCHED) end = PetscMin(end, FS_MATCHED_EXTENT / filter.sigma);
   if (filter.kind == FS_FILTER_RESIDUAL) end = PetscMin(end, FS_RESIDUAL_EXTENT / filter.sigma);
   const PetscReal clear = in->x - FS_MATCHED_EXTENT * filter.sigma;
   in->taper_start = clear > 0 ? 0 : end;
   in->taper_length = clear > 0 ? FS_TAPER_PHASE / clear : end;
-  for (const FsPiece *p = f->piece; clear > 0 && p < f->piece + f->count && p->low < end; p++)
+  for (const FsPanel *p = f->table.panel;
+       clear > 0 && p < f->table.panel + f->table.count && p->low < end; p++)
     if ((p->high - p->low) * clear < SMOOTH_PHASE) in->taper_start = p->high;
   return PetscMin(end, in->taper_start + in->taper_length);
 }
 
-PetscBool FsHankel(const FsPieces *f, FsFilter filter, PetscReal x, PetscInt count,
+PetscBool FsHankel(const FsAdaptive *f, FsFilter filter, PetscReal x, PetscInt count,
                    PetscReal result[], PetscReal *noise, double *budget)
 {
   Integral in = {.f = f, .filter = filter, .x = x, .count = count};
   const PetscReal end = PlaceTaper(&in), frequency = x + 8 * filter.sigma;
   PetscReal core = f->core;
-  for (PetscInt p = f->count - 1; p >= 0; p--) {
-    const FsPiece *piece = &f->piece[p];
-    if (piece->low >= end) continue;
-    if (piece->high <= PetscMin(in.taper_start, end) && piece->high * frequency < 1 &&
-        piece->size * PetscSqr(piece->high * frequency) <= 1e-17 * in.size) {
-      core = piece->mass;
+  for (PetscInt p = f->table.count - 1; p >= 0; p--) {
+    const FsPanel *panel = &f->table.panel[p];
+    if (panel->low >= end) continue;
+    if (panel->high <= PetscMin(in.taper_start, end) && panel->high * frequency < 1 &&
+        f->below[p].size * PetscSqr(panel->high * frequency) <= 1e-17 * in.size) {
+      core = f->below[p].mass;
       break;
     }
-    const PetscReal width = PetscMin(piece->high, end) - piece->low;
-    const PetscReal panels = floor(width * frequency / PANEL_PHASE) + 1;
-    *budget -= panels * FS_GAUSS_POINTS;
+    const PetscReal width = PetscMin(panel->high, end) - panel->low;
+    const PetscReal spans = floor(width * frequency / SPAN_PHASE) + 1;
+    *budget -= spans * FS_GAUSS_POINTS;
     if (!(*budget >= 0)) return PETSC_FALSE;
-    for (int i = 0; i < (int)panels; i++)
-      AddPanel(&in, piece, piece->low + i * width / panels, width / panels);
+    for (int i = 0; i < (int)spans; i++)
+      AddSpan(&in, panel, panel->low + i * width / spans, width / spans);
   }
   in.sum[0] = (PetscReal)(in.first + core * Filter(filter, 0));
   const PetscReal area = f->dim == 1 ? 2 : (f->dim - 1) * 2 * PETSC_PI;

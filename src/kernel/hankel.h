@@ -2,7 +2,7 @@
 #ifndef FREESPACE_KERNEL_HANKEL_H
 #define FREESPACE_KERNEL_HANKEL_H
 
-#include "kernel/pieces.h"
+#include "kernel/adaptive.h"
 
 /* A factor on the function: 1; the ρ̂₁ of FsMatched(); or 1 − ρ̂₁, blurred in space by σ/2,
    which is less than the width of any resolved density. */
@@ -23,7 +23,7 @@ PetscReal FsTaper(PetscReal t);
 
 /* result[n] = (σ² x⁻¹ d/dx)ⁿ ∫ f filter e^(−ix·s) ds for n < count ≤ 32, and `noise` bounds the
    error of the first. Takes its points out of `budget`, and returns false if that runs out. */
-PetscBool FsHankel(const FsPieces *f, FsFilter filter, PetscReal x, PetscInt count,
+PetscBool FsHankel(const FsAdaptive *f, FsFilter filter, PetscReal x, PetscInt count,
                    PetscReal result[], PetscReal *noise, double *budget);
 
 #endif

@@ -4,7 +4,6 @@
 
 #include "base/warnings.h"
 #include "kernel/parameter.h"
-#include "kernel/table.h"
 #include "kernel/weight.h"
 
 /* The space that a kernel acts in. */
@@ -163,10 +162,5 @@ PetscErrorCode FsKernelDestroy(FsKernel *kernel);
 /* Collective. A method calls it once, before any of the kernel's functions. */
 PetscErrorCode FsKernelPrepare(FsKernel *kernel, const FsKernelScales *scales,
                                FsWarnings *warnings);
-
-/* Collective. FsTableCreate() for potentials of Gaussians, with enough panels for the kernel. */
-PetscErrorCode FsKernelTabulate(const FsKernel *kernel, PetscReal sigma, PetscReal longest,
-                                PetscInt functions, FsTableSampleFn *sample, const void *context,
-                                FsTable *table);
 
 #endif

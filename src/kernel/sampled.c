@@ -1,9 +1,12 @@
 /* The callbacks are sampled into Chebyshev panels at set-up, and everything else
    comes from the symbol by quadrature. A missing symbol is the transform of the profile, tapered to
    zero beyond the distances that matter. So is the one for potentials of Gaussians if the user's
-   own is too singular to be integrated, as that of a growing kernel is. */
+   own is too singular to be integrated, as that of a growing kernel is.
+
+   The mean over periodic axes has the same symbol in the dimensions that remain. */
 #include "kernel/sampled.h"
 
+#include "kernel/asymptote.h"
 #include "kernel/hankel.h"
 
 /* The quadrature points that one stage of set-up may take. */
@@ -15,19 +18,26 @@ static const double BUDGET = 3e8;
 typedef struct {
   FsRadialCallbacks given;
   FsKernelScales scales;
-  FsPieces exact;   /* Û on the lattice, unless `tapered` serves there too */
-  FsPieces tapered; /* Û for potentials of Gaussians, unless `exact` serves for those too */
+  FsAdaptive exact;   /* Û on the lattice, unless `tapered` serves there too */
+  FsAdaptive tapered; /* Û for potentials of Gaussians, unless `exact` serves for those too */
   double budget;
 } Sampled;
 
-static const FsPieces *LatticeSymbol(const Sampled *user)
+/* The dimension in which the symbol is integrated. */
+static PetscInt SymbolDimension(const FsKernel *kernel)
 {
-  return user->exact.count ? &user->exact : &user->tapered;
+  return FsKernelFreeAxes(kernel) ? FsKernelFreeAxes(kernel) : kernel->dim;
+}
+
+static const FsAdaptive *LatticeSymbol(const Sampled *user)
+{
+  return user->exact.table.count ? &user->exact : &user->tapered;
 }
 
 static void Symbol(const FsKernel *kernel, size_t count, const PetscReal k2[], PetscReal symbol[])
 {
-  FsPiecesEvaluate(LatticeSymbol(kernel->data), count, k2, symbol);
+  for (size_t i = 0; i < count; i++) symbol[i] = sqrt(k2[i]);
+  FsChebyshevEvaluate(&LatticeSymbol(kernel->data)->table, count, symbol, symbol);
 }
 
 static PetscErrorCode Invert(const FsKernel *kernel, FsFilter filter, PetscReal r, PetscInt count,
@@ -35,11 +45,11 @@ static PetscErrorCode Invert(const FsKernel *kernel, FsFilter filter, PetscReal 
 {
   PetscFunctionBegin;
   Sampled *user = kernel->data;
-  const FsPieces *symbol = LatticeSymbol(user);
-  if (filter.kind == FS_FILTER_MATCHED && user->tapered.count) symbol = &user->tapered;
+  const FsAdaptive *symbol = LatticeSymbol(user);
+  if (filter.kind == FS_FILTER_MATCHED && user->tapered.table.count) symbol = &user->tapered;
   PetscCheck(FsHankel(symbol, filter, r, count, values, noise, &user->budget), PETSC_COMM_SELF,
              PETSC_ERR_NOT_CONVERGED, TOO_COSTLY);
-  const PetscReal scale = PetscPowRealInt(0.5 / PETSC_PI, kernel->dim);
+  const PetscReal scale = PetscPowRealInt(0.5 / PETSC_PI, symbol->dim);
   for (PetscInt n = 0; n < count; n++) values[n] *= scale;
   *noise *= scale;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -121,18 +131,18 @@ static PetscBool SampleCallback(void *context, PetscReal s, PetscReal *value, Pe
   return (PetscBool) !*reason;
 }
 
-static PetscErrorCode SampleProfile(const FsKernel *kernel, PetscReal flat, FsPieces *profile,
+static PetscErrorCode SampleProfile(const FsKernel *kernel, PetscReal flat, FsAdaptive *profile,
                                     char reason[FS_REASON_LENGTH])
 {
   const Sampled *user = kernel->data;
   Callback c = {"user's profile", user->given.profile, user->given.context, flat};
-  const FsPiecesSource source = {c.name,   SampleCallback,           &c,         kernel->dim,
-                                 3 * flat, 1 / user->scales.highest, PETSC_FALSE};
-  return FsPiecesCreate(&source, profile, reason);
+  const FsAdaptiveSource source = {c.name,   SampleCallback,           &c,         kernel->dim,
+                                   3 * flat, 1 / user->scales.highest, PETSC_FALSE};
+  return FsAdaptiveCreate(&source, profile, reason);
 }
 
 typedef struct {
-  FsPieces profile;
+  FsAdaptive profile;
   double budget;
 } Transform;
 
@@ -148,7 +158,7 @@ static PetscBool SampleTransform(void *context, PetscReal k, PetscReal *value, P
 /* The symbol up to `top` of the kernel that is U up to the distance `flat`. It is Û itself for
    k flat > FS_TAPER_PHASE/2. */
 static PetscErrorCode TransformProfile(const FsKernel *kernel, PetscReal flat, PetscReal top,
-                                       FsPieces *symbol, char reason[FS_REASON_LENGTH])
+                                       FsAdaptive *symbol, char reason[FS_REASON_LENGTH])
 {
   PetscFunctionBegin;
   Transform t = {.budget = BUDGET};
@@ -158,16 +168,16 @@ static PetscErrorCode TransformProfile(const FsKernel *kernel, PetscReal flat, P
              "The user's profile cannot be integrated at the origin: in %dD it must grow more "
              "slowly than r^-%d there",
              (int)kernel->dim, (int)kernel->dim);
-  const FsPiecesSource source = {"transform of the user's profile",
-                                 SampleTransform,
-                                 &t,
-                                 kernel->dim,
-                                 top,
-                                 1 / flat,
-                                 PETSC_TRUE};
-  PetscCall(FsPiecesCreate(&source, symbol, reason));
+  const FsAdaptiveSource source = {"transform of the user's profile",
+                                   SampleTransform,
+                                   &t,
+                                   SymbolDimension(kernel),
+                                   top,
+                                   1 / flat,
+                                   PETSC_TRUE};
+  PetscCall(FsAdaptiveCreate(&source, symbol, reason));
   symbol->error = PetscMax(symbol->error, t.profile.error);
-  PetscCall(FsPiecesDestroy(&t.profile));
+  PetscCall(FsAdaptiveDestroy(&t.profile));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,25 +188,68 @@ static PetscErrorCode Compare(const FsKernel *kernel, PetscReal *ratio,
 {
   PetscFunctionBegin;
   Sampled *user = kernel->data;
-  const PetscReal flat = FS_TAPER_PHASE / 8.0 * user->scales.longest;
-  FsPieces profile;
+  const PetscReal flat = FS_TAPER_PHASE / 8.0 * PetscMax(user->scales.longest, user->scales.period);
+  FsAdaptive profile;
   PetscCall(SampleProfile(kernel, flat, &profile, reason));
   for (int octave = 0; octave < 8 && !*reason && profile.power < 0; octave++) {
-    const PetscReal k = ldexp(0.5 * FS_TAPER_PHASE / flat, octave), k2 = k * k;
+    const PetscReal k = ldexp(0.5 * FS_TAPER_PHASE / flat, octave);
     PetscReal given, found, noise;
     if (k > user->scales.highest) break;
     if (!FsHankel(&profile, (FsFilter){0}, k, 1, &found, &noise, &user->budget)) break;
-    FsPiecesEvaluate(&user->exact, 1, &k2, &given);
+    FsChebyshevEvaluate(&user->exact.table, 1, &k, &given);
     if (fabs(found) <= 1e7 * noise) continue;
     const PetscBool agree = (PetscBool)(fabs(given - found) <= 1e-5 * fabs(found));
     if (agree || *ratio == 1) *ratio = agree ? 1 : given / found;
     if (agree) break;
   }
-  PetscCall(FsPiecesDestroy(&profile));
+  PetscCall(FsAdaptiveDestroy(&profile));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SampleSymbols(const FsKernel *kernel, char reason[FS_REASON_LENGTH])
+/* The images along periodic axes reach to any distance, so the profile is tapered only where
+   nothing is left of it. */
+static PetscErrorCode SamplePeriodic(FsKernel *kernel, PetscReal top, char reason[FS_REASON_LENGTH])
+{
+  PetscFunctionBegin;
+  Sampled *user = kernel->data;
+  const FsRadialCallbacks *given = &user->given;
+  const PetscInt axes = kernel->space.periodic_axes;
+  const PetscReal box = PetscMax(user->scales.longest, user->scales.period), zero = 0;
+  const PetscBool closed = (PetscBool)!FsKernelFreeAxes(kernel);
+  FsTail tail;
+  if (given->symbol) {
+    Callback c = {"user's symbol", given->symbol, given->context, INFINITY};
+    const FsAdaptiveSource source = {c.name, SampleCallback, &c,         SymbolDimension(kernel),
+                                     top,    1 / box,        PETSC_FALSE};
+    PetscReal error = 0;
+    PetscCall(FsAdaptiveCreate(&source, &user->exact, reason));
+    if (closed && !*reason)
+      kernel->mean = FsFindLimit(SampleCallback, &c, 2 * PETSC_PI / box, &error, reason);
+    user->exact.error = PetscMax(user->exact.error, error);
+    tail = user->exact.power < 0 ? FS_TAIL_CONVERGES : FS_TAIL_DIVERGES;
+  } else {
+    Callback c = {"user's profile", given->profile, given->context, INFINITY};
+    PetscReal flat = 16 * box + FS_MATCHED_EXTENT * user->scales.sigma;
+    tail = FsFindExtent(SampleCallback, &c, axes, 1 / top, &flat, reason);
+    if (tail == FS_TAIL_CONVERGES || closed)
+      PetscCall(TransformProfile(kernel, flat, top, &user->exact, reason));
+    if (tail == FS_TAIL_CONVERGES && !*reason)
+      FsChebyshevEvaluate(&user->exact.table, 1, &zero, &kernel->mean);
+  }
+  if (!*reason && tail == FS_TAIL_TOO_SLOW)
+    snprintf(reason, FS_REASON_LENGTH,
+             "The user's profile decays too slowly for its mean over the periodic axes to be "
+             "found; give the symbol too");
+  if (!*reason && tail == FS_TAIL_DIVERGES && !closed)
+    snprintf(
+        reason, FS_REASON_LENGTH,
+        "The user kernel has no mean over the periodic axes: it must decay faster than r^-%d. Use "
+        "fewer periodic axes, or a built-in kernel",
+        (int)axes);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SampleSymbols(FsKernel *kernel, char reason[FS_REASON_LENGTH])
 {
   PetscFunctionBegin;
   Sampled *user = kernel->data;
@@ -206,11 +259,15 @@ static PetscErrorCode SampleSymbols(const FsKernel *kernel, char reason[FS_REASO
   const PetscReal flat = scales->longest + FS_MATCHED_EXTENT * scales->sigma;
   const PetscReal filtered = (lattice ? FS_MATCHED_EXTENT : FS_RESIDUAL_EXTENT) / scales->sigma;
   const PetscReal top = 1.001 * PetscMax(scales->highest, filtered);
+  if (kernel->space.periodic_axes) {
+    PetscCall(SamplePeriodic(kernel, top, reason));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (given->symbol) {
     Callback c = {"user's symbol", given->symbol, given->context, INFINITY};
-    const FsPiecesSource source = {c.name, SampleCallback,      &c,         kernel->dim,
-                                   top,    1 / scales->longest, PETSC_FALSE};
-    PetscCall(FsPiecesCreate(&source, &user->exact, reason));
+    const FsAdaptiveSource source = {c.name, SampleCallback,      &c,         kernel->dim,
+                                     top,    1 / scales->longest, PETSC_FALSE};
+    PetscCall(FsAdaptiveCreate(&source, &user->exact, reason));
     if (*reason || user->exact.power < 0 || !scales->potentials) PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (!given->profile) {
@@ -222,9 +279,9 @@ static PetscErrorCode SampleSymbols(const FsKernel *kernel, char reason[FS_REASO
   if (!given->symbol && lattice)
     PetscCall(TransformProfile(kernel, PetscMax(flat, 0.5 * FS_TAPER_PHASE / scales->lowest),
                                scales->highest, &user->exact, reason));
-  if (scales->potentials || !user->exact.count)
-    PetscCall(
-        TransformProfile(kernel, flat, user->exact.count ? filtered : top, &user->tapered, reason));
+  if (scales->potentials || !user->exact.table.count)
+    PetscCall(TransformProfile(kernel, flat, user->exact.table.count ? filtered : top,
+                               &user->tapered, reason));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -246,8 +303,8 @@ static PetscErrorCode FailTogether(MPI_Comm comm, char reason[FS_REASON_LENGTH])
 static PetscErrorCode CheckSameOnAllRanks(const FsKernel *kernel)
 {
   PetscFunctionBegin;
-  const FsPieces *symbol = LatticeSymbol(kernel->data);
-  const PetscReal size = symbol->count ? symbol->piece[symbol->count - 1].size : 0;
+  const FsAdaptive *symbol = LatticeSymbol(kernel->data);
+  const PetscReal size = symbol->table.count ? symbol->below[symbol->table.count - 1].size : 0;
   PetscReal ends[2] = {size, -size};
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, ends, 2, MPIU_REAL, MPI_MAX, kernel->comm));
   PetscCheck(ends[0] + ends[1] <= 1e-6 * ends[0], kernel->comm, PETSC_ERR_USER_INPUT,
@@ -266,7 +323,7 @@ static PetscErrorCode Sample(FsKernel *kernel)
   PetscCall(FailTogether(kernel->comm, reason));
   PetscCall(CheckSameOnAllRanks(kernel));
   user->budget = BUDGET;
-  if (user->exact.power >= 0 && user->exact.count)
+  if (user->exact.power >= 0 && user->exact.table.count)
     kernel->least_order = (PetscInt)(user->exact.power + 1e-6);
   const PetscReal error = PetscMax(user->exact.error, user->tapered.error);
   if (error > 1e-11)
@@ -286,8 +343,8 @@ static PetscErrorCode Destroy(FsKernel *kernel)
 {
   PetscFunctionBegin;
   Sampled *user = kernel->data;
-  PetscCall(FsPiecesDestroy(&user->exact));
-  PetscCall(FsPiecesDestroy(&user->tapered));
+  PetscCall(FsAdaptiveDestroy(&user->exact));
+  PetscCall(FsAdaptiveDestroy(&user->tapered));
   PetscCall(PetscFree(kernel->data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

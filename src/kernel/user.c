@@ -54,8 +54,6 @@ static PetscErrorCode Create(FsKernel *kernel)
   PetscCheck(kernel->space.basis == FREESPACE_BASIS_SPECTRAL, kernel->comm, PETSC_ERR_SUP,
              "The user kernel takes neither the cell nor the lattice basis; use "
              "-mat_freespace_basis spectral");
-  PetscCheck(!kernel->space.periodic_axes, kernel->comm, PETSC_ERR_SUP,
-             "The user kernel takes no periodic axes");
   kernel->prepare = Prepare;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,10 +4,14 @@
    moments up to order m. Its potential is smooth, and is sampled at the nodes. The rest has the
    symbol Û (1 − ρ̂₁), whose potential dies out within a few σ, so the midpoint rule gives it to
    round-off. The matching is that of Liu, Tang and Zhang, "Fast convolution solvers using
-   moment-matching". */
+   moment-matching".
+
+   With periodic axes, only the mean over them is matched, in the dimensions that remain. Each other
+   mode of theirs, of wavenumber k, has a potential that dies out as exp(−kr) by itself. */
 #include "method/impulse.h"
 
 #include "kernel/special.h"
+#include "kernel/tabulate.h"
 
 /* For symbols that no order makes smooth: the order, and the residual's range in units of σ, at
    which the worst case (Yukawa with λσ ≈ 1) reaches round-off. */
@@ -17,7 +21,7 @@ typedef struct {
   const FsProblem *problem;
   const FsGrid *grid;
   PetscInt terms;
-  FsTable smooth;
+  FsChebyshev smooth; /* against r² */
 } Impulse;
 
 static PetscInt Terms(PetscInt order)
@@ -63,6 +67,32 @@ static void ResidualSymbol(const void *context, size_t count, PetscReal values[]
                     values);
 }
 
+/* The symbol itself. Its value at k = 0 is asked for only if no axis is free. */
+static void PlainSymbol(const void *context, size_t count, PetscReal values[])
+{
+  const FsKernel *kernel = &((const Impulse *)context)->problem->kernel;
+  const size_t first = count && values[0] == 0;
+  kernel->symbol(kernel, count - first, values + first, values + first);
+  if (first) values[0] = kernel->mean;
+}
+
+/* The largest spacing of the free axes, or of all if none is free. */
+static PetscReal MatchedSpacing(const FsGrid *grid)
+{
+  PetscReal coarsest = 0;
+  for (PetscInt a = 0; a < grid->dim; a++)
+    if (!grid->wraps[a] || !FsGridFreeAxes(grid)) coarsest = PetscMax(coarsest, grid->spacing[a]);
+  return coarsest;
+}
+
+static PetscReal LongestPeriod(const FsGrid *grid)
+{
+  PetscReal longest = 0;
+  for (PetscInt a = 0; a < grid->dim; a++)
+    if (grid->wraps[a]) longest = PetscMax(longest, grid->size[a] * grid->spacing[a]);
+  return longest;
+}
+
 static PetscErrorCode SampleSmooth(const void *context, PetscReal r, PetscReal values[])
 {
   PetscFunctionBegin;
@@ -70,29 +100,31 @@ static PetscErrorCode SampleSmooth(const void *context, PetscReal r, PetscReal v
   const FsProblem *problem = impulse->problem;
   const FsKernel *kernel = &problem->kernel;
   PetscCall(kernel->smooth(kernel, problem->matching.sigma, impulse->terms, r, values));
-  *values *= FsGridCellVolume(impulse->grid);
+  for (PetscInt a = 0; a < impulse->grid->dim; a++)
+    if (!impulse->grid->wraps[a]) *values *= impulse->grid->spacing[a];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static void SmoothProfile(const void *context, size_t count, PetscReal values[])
 {
-  FsTableEvaluate(&((const Impulse *)context)->smooth, 0, count, values, values);
+  FsChebyshevEvaluate(&((const Impulse *)context)->smooth, count, values, values);
 }
 
 static long double PreciseProfile(const void *context, long double r2)
 {
-  return FsTableEvaluatePrecisely(&((const Impulse *)context)->smooth, 0, r2);
+  return FsChebyshevEvaluatePrecisely(&((const Impulse *)context)->smooth, r2);
 }
 
 /* The least σ whose ρ̂₁ vanishes at the coarsest axis's Nyquist frequency: about 3h. */
 static PetscReal ResolvedSigma(const FsGrid *grid, PetscInt order)
 {
-  return FsCoarsestSpacing(grid) * sqrt(2 * Cutoff(Terms(order))) / PETSC_PI;
+  return MatchedSpacing(grid) * sqrt(2 * Cutoff(Terms(order))) / PETSC_PI;
 }
 
 /* A kernel whose own range is short enough needs no matching. */
 static PetscInt ChooseOrder(const FsProblem *problem, const FsGrid *grid)
 {
+  if (!FsGridFreeAxes(grid)) return -1;
   if (problem->kernel.exact_order >= 0) return problem->kernel.exact_order;
   PetscReal shortest = INFINITY;
   for (PetscInt a = 0; a < grid->dim; a++)
@@ -127,11 +159,13 @@ static PetscErrorCode ChoosePeriods(FsProblem *problem, const FsGrid *grid,
   const FsKernel *kernel = &problem->kernel;
   const int short_ranged = FsImpulseIsShortRanged(problem, grid);
   PetscReal distance = Reach(problem, grid);
-  if (kernel->reach) PetscCall(kernel->reach(kernel, Terms(problem->matching.order), &distance));
+  if (kernel->reach && FsGridFreeAxes(grid))
+    PetscCall(kernel->reach(kernel, Terms(problem->matching.order), &distance));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &distance, 1, MPIU_REAL, MPI_MAX, grid->comm));
+  distance += 36 * LongestPeriod(grid) / (2 * PETSC_PI);
   for (PetscInt a = 0; a < grid->dim; a++) {
     const PetscReal half = 0.5 * lattice->period[a], reach = distance / grid->spacing[a];
-    if (short_ranged && lattice->period[a] >= grid->size[a] + reach) {
+    if (grid->wraps[a] || (short_ranged && lattice->period[a] >= grid->size[a] + reach)) {
       period[a] = 0;
       problem->matching.expansion[a] = (PetscInt)round(2 * half / grid->size[a]);
       continue;
@@ -160,7 +194,7 @@ static PetscErrorCode WarnOfChoices(const FsProblem *problem, const FsGrid *grid
                      ", or leave the order to the method",
                      order, kernel->settings.name, least));
   const PetscReal sigma = problem->matching.sigma;
-  const PetscReal z = 0.5 * PetscSqr(PETSC_PI * sigma / FsCoarsestSpacing(grid));
+  const PetscReal z = 0.5 * PetscSqr(PETSC_PI * sigma / MatchedSpacing(grid));
   if (FsMatched(Terms(order), z) > 1e-10)
     PetscCall(FsWarn(kernel->comm, problem->warnings, "sigma unresolved",
                      "The grid cannot resolve sigma = %g, which limits the accuracy; use about "
@@ -176,12 +210,16 @@ static PetscErrorCode BuildTensor(FsProblem *problem, Impulse *impulse, const Fs
   const FsGrid *grid = impulse->grid;
   const FsKernel *kernel = &problem->kernel;
   const PetscReal sigma = problem->matching.sigma;
-  FsTensor tensor = {.symbol = ResidualSymbol, .context = impulse};
+  FsTensor tensor = {.symbol = FsGridFreeAxes(grid) ? ResidualSymbol : PlainSymbol,
+                     .ripple_symbol = PlainSymbol,
+                     .context = impulse};
   FsKernelScales scales = {.sigma = sigma,
                            .potentials = (PetscBool)(impulse->terms > 0),
-                           .highest = FsHighestWavenumber(grid)};
+                           .highest = FsHighestWavenumber(grid),
+                           .period = LongestPeriod(grid)};
   for (PetscInt a = 0; a < grid->dim; a++)
-    scales.longest = hypot(scales.longest, 0.5 * lattice->period[a] * grid->spacing[a]);
+    if (!grid->wraps[a])
+      scales.longest = hypot(scales.longest, 0.5 * lattice->period[a] * grid->spacing[a]);
   PetscCall(FsKernelPrepare(&problem->kernel, &scales, problem->warnings));
   PetscCall(WarnOfChoices(problem, grid));
   PetscCall(ChoosePeriods(problem, grid, lattice, tensor.period));
@@ -204,9 +242,10 @@ PetscErrorCode FsMatchImpulse(FsProblem *problem, const FsGrid *grid, const FsLa
   FsMatching *matching = &problem->matching;
   if (matching->order == FREESPACE_ORDER_DEFAULT) matching->order = ChooseOrder(problem, grid);
   if (matching->sigma == 0) matching->sigma = ResolvedSigma(grid, matching->order);
-  Impulse impulse = {.problem = problem, .grid = grid, .terms = Terms(matching->order)};
+  Impulse impulse = {
+      .problem = problem, .grid = grid, .terms = FsGridFreeAxes(grid) ? Terms(matching->order) : 0};
   const PetscErrorCode status = BuildTensor(problem, &impulse, lattice, convolution);
-  PetscCall(FsTableDestroy(&impulse.smooth));
+  PetscCall(FsChebyshevDestroy(&impulse.smooth));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

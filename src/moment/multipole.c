@@ -10,7 +10,7 @@
 #include "base/memory.h"
 #include "base/simd.h"
 #include "base/threads.h"
-#include "kernel/table.h"
+#include "kernel/tabulate.h"
 
 /* A thread takes a strip of lines at a time, and a block of nodes along each. */
 enum { STRIP = 32, BLOCK = 8, LONGEST_SIDE = 28 };
@@ -32,11 +32,11 @@ struct FsMultipole {
   PetscInt threads, side;
   PetscReal sigma;
   Fold fold[3];
-  size_t pitch; /* of the x-lines below */
-  FsTable table;
-  PetscReal *radial;      /* [z][y][n][x] over the folds, or NULL */
-  PetscReal *polynomials; /* [ξ_z][n][ξ_x][ξ_y], by power */
-  size_t work_size;       /* for each thread */
+  size_t pitch;                     /* of the x-lines below */
+  FsChebyshev tables[LONGEST_SIDE]; /* of each F_n, against r² */
+  PetscReal *radial;                /* [z][y][n][x] over the folds, or NULL */
+  PetscReal *polynomials;           /* [ξ_z][n][ξ_x][ξ_y], by power */
+  size_t work_size;                 /* for each thread */
   PetscReal *work;
 };
 
@@ -94,7 +94,7 @@ static void LookUpLine(const FsMultipole *m, PetscInt j, PetscInt k, PetscInt or
   for (PetscInt i = 0; i < fold[0].count; i++)
     F[i] = PetscSqr(m->sigma) * (across + PetscSqr(fold[0].xi[i]));
   for (PetscInt n = order; n >= 0; n--)
-    FsTableEvaluate(&m->table, n, (size_t)fold[0].count, F, F + n * m->pitch);
+    FsChebyshevEvaluate(&m->tables[n], (size_t)fold[0].count, F, F + n * m->pitch);
 }
 
 static PetscReal *StoredLine(const FsMultipole *m, PetscInt j, PetscInt k)
@@ -144,7 +144,7 @@ PetscErrorCode FsMultipoleCreate(const FsGrid *grid, const FsKernel *kernel,
   m->pitch = ((size_t)m->fold[0].count + BLOCK - 1) / BLOCK * BLOCK;
   PetscCall(Allocate(m));
   PetscCall(FsKernelTabulate(kernel, m->sigma, FsFarthestNode(grid, gaussian->center), m->side,
-                             SampleRadial, &(Source){kernel, gaussian}, &m->table));
+                             SampleRadial, &(Source){kernel, gaussian}, m->tables));
   if (!m->radial) PetscFunctionReturn(PETSC_SUCCESS);
   FS_PARALLEL_FOR(threads, 1)
   for (PetscInt k = 0; k < m->fold[2].count; k++)
@@ -159,7 +159,7 @@ PetscErrorCode FsMultipoleDestroy(FsMultipole **multipole)
   FsMultipole *m = *multipole;
   if (!m) PetscFunctionReturn(PETSC_SUCCESS);
   for (int a = 0; a < 3; a++) PetscCall(FsFree(&m->fold[a].xi));
-  PetscCall(FsTableDestroy(&m->table));
+  for (PetscInt n = 0; n < m->side; n++) PetscCall(FsChebyshevDestroy(&m->tables[n]));
   PetscCall(FsFree(&m->radial));
   PetscCall(FsFree(&m->polynomials));
   PetscCall(FsFree(&m->work));

@@ -13,7 +13,9 @@ static const double MOST_POINTS = 2e11;
 
 typedef struct {
   PetscBool used; /* false if the axis is absent, or sampled on the lattice */
-  PetscBool thin;
+  PetscBool wraps;
+  PetscBool thin;  /* the tensor hardly varies along it, so it is held as differences from node 0 */
+  PetscInt period; /* of the lattice */
   PetscInt points; /* positive wavenumbers of the midpoint rule */
   PetscInt nodes;  /* 0 … period/2, and as many modes */
   PetscReal spacing;
@@ -32,6 +34,7 @@ static PetscErrorCode CreateCosine(PetscInt midpoint_period, PetscInt period, Pe
   PetscFunctionBegin;
   *c = (Cosine){.used = (PetscBool)(midpoint_period > 0),
                 .points = midpoint_period ? midpoint_period / 2 : period / 2 + 1,
+                .period = period,
                 .nodes = period / 2 + 1,
                 .spacing = spacing};
   PetscCall(FsAllocate((size_t)PetscMax(c->points, c->nodes), &c->in));
@@ -55,7 +58,7 @@ static PetscErrorCode DestroyCosine(Cosine *c)
 static PetscReal SquaredWavenumber(const Cosine *c, PetscInt point)
 {
   if (c->used) return PetscSqr(PETSC_PI * (point + 0.5) / (c->points * c->spacing));
-  return point ? PetscSqr(PETSC_PI * point / ((c->nodes - 1) * c->spacing)) : 0;
+  return point ? PetscSqr(2 * PETSC_PI * point / (c->period * c->spacing)) : 0;
 }
 
 /* Past half its period n, the midpoint rule has T(n) = 0, T(2n − j) = −T(j) and T(j + 2n) = −T(j).
@@ -148,7 +151,11 @@ static PetscErrorCode SampleSymbol(const FsTensor *tensor, const Cosine axes[3],
     for (PetscInt q = 0; q < axes[c].points; q++) {
       const PetscReal across = outer_k2 + SquaredWavenumber(&axes[c], q);
       for (PetscInt p = 0; p < axes[b].points; p++) line[p] = across + k2[p];
-      tensor->symbol(tensor->context, (size_t)axes[b].points, line);
+      size_t mean = axes[b].wraps ? 1 : (size_t)axes[b].points; /* the points that are no ripple */
+      if ((axes[outer].wraps && box->start[outer] + o) || (axes[c].wraps && q)) mean = 0;
+      tensor->symbol(tensor->context, mean, line);
+      if (mean < (size_t)axes[b].points)
+        tensor->ripple_symbol(tensor->context, (size_t)axes[b].points - mean, line + mean);
       ToNodes(&axes[b], line, 1, rows + (size_t)q * nodes, 1);
     }
     PetscReal *plane = block->values + (size_t)o * Step(box, outer);
@@ -183,22 +190,27 @@ static long double Differenced(const FsTensor *tensor, const Cosine axes[3], con
   return axes[axis].thin && node[axis] ? value - Differenced(tensor, axes, node, axis, r2) : value;
 }
 
+/* Periodic axes hold modes, of which only the first gets the profile. */
 static void AddProfile(const FsTensor *tensor, const Cosine axes[3], Block *block)
 {
-  const FsBox *box = &block->box;
-  PetscReal *r2 = axes[0].in, *values = block->values;
-  for (PetscInt k = box->start[2]; k < box->start[2] + box->count[2]; k++) {
-    for (PetscInt j = box->start[1]; j < box->start[1] + box->count[1]; j++) {
+  FsBox box = block->box;
+  for (int i = 0; i < 3; i++)
+    if (axes[i].wraps) box.count[i] = !box.start[i] && box.count[i];
+  PetscReal *r2 = axes[0].in;
+  for (PetscInt k = box.start[2]; k < box.start[2] + box.count[2]; k++) {
+    for (PetscInt j = box.start[1]; j < box.start[1] + box.count[1]; j++) {
+      PetscReal *values =
+          block->values + FsBoxOffset(&block->box, (const PetscInt[]){box.start[0], j, k});
       if (axes[0].thin || axes[1].thin || axes[2].thin) {
-        for (PetscInt i = box->start[0]; i < box->start[0] + box->count[0]; i++)
+        for (PetscInt i = box.start[0]; i < box.start[0] + box.count[0]; i++)
           *values++ += (PetscReal)Differenced(tensor, axes, (const PetscInt[]){i, j, k}, 3, 0);
         continue;
       }
       const PetscReal across = PetscSqr(k * axes[2].spacing) + PetscSqr(j * axes[1].spacing);
-      for (PetscInt i = 0; i < box->count[0]; i++)
-        r2[i] = across + PetscSqr((box->start[0] + i) * axes[0].spacing);
-      tensor->profile(tensor->context, (size_t)box->count[0], r2);
-      for (PetscInt i = 0; i < box->count[0]; i++) *values++ += r2[i];
+      for (PetscInt i = 0; i < box.count[0]; i++)
+        r2[i] = across + PetscSqr((box.start[0] + i) * axes[0].spacing);
+      tensor->profile(tensor->context, (size_t)box.count[0], r2);
+      for (PetscInt i = 0; i < box.count[0]; i++) values[i] += r2[i];
     }
   }
 }
@@ -270,7 +282,8 @@ PetscErrorCode FsTensorSpectrum(const FsGrid *grid, const FsLattice *lattice,
     axes[i] = (Cosine){.points = 1, .nodes = 1};
     if (a >= 0) {
       PetscCall(CreateCosine(tensor->period[a], lattice->period[a], grid->spacing[a], &axes[i]));
-      axes[i].thin = (PetscBool)(tensor->precise_profile && IsThin(grid, a));
+      axes[i].wraps = grid->wraps[a];
+      axes[i].thin = (PetscBool)(tensor->precise_profile && !grid->wraps[a] && IsThin(grid, a));
       constant *= lattice->period[a];
     }
     extent[i] = i == outer ? axes[i].points : axes[i].nodes;

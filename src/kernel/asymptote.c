@@ -1,0 +1,62 @@
+#include "kernel/asymptote.h"
+
+#include <float.h>
+
+enum { OCTAVES = 120, PROBES = 8 };
+
+FsTail FsFindExtent(FsSampleFn *profile, void *context, PetscInt axes, PetscReal finest,
+                    PetscReal *extent, char reason[FS_REASON_LENGTH])
+{
+  const int inside = (int)ceil(log2(*extent / finest));
+  PetscReal largest = 0, size = 0, earlier = 0; /* of an octave's share of the integral */
+  for (int octave = -inside; octave <= OCTAVES && !*reason; octave++) {
+    size = 0;
+    for (int probe = 0; probe < PROBES; probe++) {
+      const PetscReal ratio = exp2(octave + (PetscReal)probe / PROBES);
+      PetscReal value = 0, noise = 0;
+      if (!profile(context, ratio * *extent, &value, &noise, reason)) break;
+      size = PetscMax(size, fabs(value) * PetscPowRealInt(ratio, axes));
+    }
+    largest = PetscMax(largest, size);
+    if (octave == OCTAVES - 10) earlier = size;
+    if (octave >= 0 && size <= (octave < OCTAVES ? 1e-17 : 1e-14) * largest) {
+      *extent = ldexp(*extent, octave);
+      return FS_TAIL_CONVERGES;
+    }
+  }
+  return size < 0.99 * earlier ? FS_TAIL_TOO_SLOW : FS_TAIL_DIVERGES;
+}
+
+/* Aitken's extrapolation, as k is halved. A formula such as (1 − exp(−k²))/k² turns to noise at
+   small k, so the search ends once the estimates start to drift apart again. A jump is a longer
+   range of the kernel coming into view, and starts it anew. */
+PetscReal FsFindLimit(FsSampleFn *symbol, void *context, PetscReal start, PetscReal *error,
+                      char reason[FS_REASON_LENGTH])
+{
+  PetscReal value[3] = {0, 0, 0}, first = 0, previous = INFINITY, limit = 0, best = INFINITY;
+  for (int octave = 0; octave < OCTAVES - 20; octave++) {
+    PetscReal noise = 0;
+    value[0] = value[1];
+    value[1] = value[2];
+    if (!symbol(context, ldexp(start, -octave), &value[2], &noise, reason)) break;
+    if (octave == 0) first = fabs(value[2]);
+    if (octave < 2) continue;
+    const PetscReal step = value[2] - value[1], before = value[1] - value[0];
+    PetscReal estimate =
+        fabs(step) <= 4 * PETSC_MACHINE_EPSILON * fabs(value[2]) ? value[2] : INFINITY;
+    if (fabs(step) < 0.999 * fabs(before)) estimate = value[2] + step * (step / (before - step));
+    const PetscReal scale =
+        PetscMax(first, fabs(isfinite(estimate) ? estimate : value[2])) + DBL_MIN;
+    const PetscReal change = isfinite(estimate) ? fabs(estimate - previous) / scale : INFINITY;
+    const PetscReal drift = fabs(value[2] - limit) / scale;
+    previous = estimate;
+    if (best > 1e-14 && best < 1e-6 && change > 100 * best && drift < 1e-2) break;
+    if (change > 1e-2 && drift > 1e-2) best = INFINITY;
+    if (change <= PetscMax(best, 1e-15) && isfinite(change)) {
+      best = change;
+      limit = estimate;
+    }
+  }
+  *error = best < 1e-3 ? best : 0;
+  return best < 1e-3 ? limit : 0;
+}
