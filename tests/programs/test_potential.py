@@ -1,5 +1,6 @@
 """freespace-potential against exact potentials, its warnings, and seeded properties."""
 import itertools
+import math
 import subprocess
 import sys
 
@@ -36,6 +37,32 @@ def test_gaussian_in_2d_with_another_kernel():
     z = sum(x * x for x in offsets(shape, spacing)) / 4
     result = solve(gaussian(shape, spacing), "-mat_freespace_kernel", "coulomb", spacing=spacing)
     assert error(result.phi, np.exp(-z) * np.i0(z) / (8 * np.pi) ** 0.5) < 1e-13
+
+
+def test_slab():
+    """A sheet with a ripple along x: each of the two wavenumbers has a closed form."""
+    x, _, z = offsets((6, 2, 64), (0.5, 1, 0.3))
+    k, profile, u = 2 * np.pi / 3, np.exp(-z**2 / 2) / (2 * np.pi) ** 0.5, z / 2**0.5
+    erfc = np.vectorize(math.erfc)
+    ripple = sum(np.exp(k * k / 2 + s * k * z) * erfc(k / 2**0.5 + s * u) for s in (1, -1)) / (4 * k)
+    exact = 4 * np.pi * (ripple * np.cos(k * x) - z * erf(u) / 2 - profile)
+    rho = profile * (1 + np.cos(k * x))
+    result = solve(rho, "-hartree", "-mat_freespace_boundary", "periodic,periodic,free",
+                   spacing=(0.5, 1, 0.3), ranks=2)
+    assert error(result.phi, exact) < 1e-13 and result.warnings == []
+    assert result.energy == pytest.approx(0.075 * np.vdot(rho, exact), rel=1e-13)
+    assert result.boundary == ["periodic", "periodic", "free"] and result.basis == "spectral"
+    assert "periodic" in solve(rho, spacing=(0.5, 1, 0.3)).warnings[0]
+
+
+def test_one_node_of_charge():
+    """The potential at the centre of a uniform unit cube."""
+    rho = np.zeros((5, 5, 5))
+    rho[2, 2, 2] = 1
+    result = solve(rho, "-mat_freespace_basis", "cell", spacing=1)
+    exact = (3 * np.log(2 + 3**0.5) - np.pi / 2) / (4 * np.pi)
+    assert result.energy == pytest.approx(exact / 2, rel=1e-12)
+    assert result.basis == "cell" and result.warnings == []
 
 
 def test_rounded_densities_get_no_warning():
