@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-/* A tile's side is one cache line of reals. */
-enum { SLAB_REALS = 1 << 20, TILE = 8 };
+/* A tile has up to so many nodes along x, and along the file's fastest axis. */
+enum { SLAB_REALS = 1 << 20, LINE_REALS = 8, TILE_X = 32, TILE_ACROSS = 256 };
 
 /* A block of the four indices (x, y, z and the value) in memory. Strides count reals. */
 typedef struct {
@@ -77,16 +77,29 @@ static Block SlabBlock(const Walk *walk)
   return block;
 }
 
-/* Copies a rectangle of rows along x. */
-static inline void CopyTile(const double source[], const size_t from[2], double target[],
-                            const size_t to[2], size_t length, size_t rows)
+/* Copies a rectangle, with the inner loop along its side `inner`. */
+static void CopyRectangle(const double source[], const size_t from[2], double target[],
+                          const size_t to[2], const size_t count[2], int inner)
 {
-  for (size_t row = 0; row < rows; row++, source += from[1], target += to[1])
-    for (size_t i = 0; i < length; i++) target[i * to[0]] = source[i * from[0]];
+  const size_t step = from[inner], stride = to[inner], length = count[inner];
+  for (size_t row = 0; row < count[!inner]; row++, source += from[!inner], target += to[!inner])
+    for (size_t i = 0; i < length; i++) target[i * stride] = source[i * step];
+}
+
+/* A transposition passes through a buffer that stays in the cache, so that both sides are walked
+   along their runs. The buffer's rows are padded, since strides of a power of two evict each other.
+ */
+static void CopyTile(const double source[], const size_t from[2], double target[],
+                     const size_t to[2], const size_t count[2])
+{
+  static const size_t strides[2] = {TILE_ACROSS + LINE_REALS, 1};
+  double buffer[TILE_X * (TILE_ACROSS + LINE_REALS)];
+  CopyRectangle(source, from, buffer, strides, count, from[1] < from[0]);
+  CopyRectangle(buffer, strides, target, to, count, to[1] < to[0]);
 }
 
 /* Copies what two blocks have in common. A vector runs fastest along x, and a file perhaps along
-   another axis. Tiles across those two use whole cache lines on both sides. */
+   another axis. The copy goes in tiles across those two. */
 static void CopyCommon(const Block *from, const double source[], const Block *to, double target[],
                        size_t parts)
 {
@@ -101,27 +114,35 @@ static void CopyCommon(const Block *from, const double source[], const Block *to
   }
   const size_t *s = from->stride, *t = to->stride;
   const int across = count[2] > 1 && (s[2] < s[1] || t[2] < t[1]) ? 2 : 1, other = 3 - across;
-  const size_t length = s[0] > s[across] || t[0] > t[across] ? TILE : count[0];
+  const bool turned = s[0] > s[across] || t[0] > t[across];
+  const size_t length = turned ? TILE_X : count[0];
   const size_t from_tile[2] = {s[0], s[across]}, to_tile[2] = {t[0], t[across]};
-  for (size_t k = 0; k < count[other]; k++)
-    for (size_t j = 0; j < count[across]; j += TILE)
-      for (size_t i = 0; i < count[0]; i += length)
-        for (size_t v = 0; v < count[3]; v++)
-          for (size_t p = 0; p < parts; p++)
-            CopyTile(source + i * s[0] + j * s[across] + k * s[other] + v * s[3] + p, from_tile,
-                     target + i * t[0] + j * t[across] + k * t[other] + v * t[3] + p, to_tile,
-                     PetscMin(length, count[0] - i), PetscMin(TILE, count[across] - j));
+  for (size_t k = 0; k < count[other]; k++) {
+    for (size_t j = 0; j < count[across]; j += TILE_ACROSS) {
+      for (size_t i = 0; i < count[0]; i += length) {
+        const size_t tile[2] = {PetscMin(length, count[0] - i),
+                                PetscMin(TILE_ACROSS, count[across] - j)};
+        for (size_t real = 0; real < count[3] * parts; real++) {
+          const size_t v = real / parts, p = real % parts;
+          const double *in = source + i * s[0] + j * s[across] + k * s[other] + v * s[3] + p;
+          double *out = target + i * t[0] + j * t[across] + k * t[other] + v * t[3] + p;
+          if (turned) CopyTile(in, from_tile, out, to_tile, tile);
+          else CopyRectangle(in, from_tile, out, to_tile, tile, 0);
+        }
+      }
+    }
+  }
 }
 
 /* Zero times a number is zero unless the number is NaN or infinite. */
 static bool AreAllFinite(size_t count, const double reals[])
 {
-  double sums[TILE] = {0}, total = 0;
+  double sums[LINE_REALS] = {0}, total = 0;
   size_t i = 0;
-  for (; i + TILE <= count; i += TILE)
-    for (size_t lane = 0; lane < TILE; lane++) sums[lane] += 0 * reals[i + lane];
+  for (; i + LINE_REALS <= count; i += LINE_REALS)
+    for (size_t lane = 0; lane < LINE_REALS; lane++) sums[lane] += 0 * reals[i + lane];
   for (; i < count; i++) total += 0 * reals[i];
-  for (size_t lane = 0; lane < TILE; lane++) total += sums[lane];
+  for (size_t lane = 0; lane < LINE_REALS; lane++) total += sums[lane];
   return total == 0;
 }
 
