@@ -162,8 +162,9 @@ FREESPACE_EXTERN PetscErrorCode NLSGetRotation(NLS nls, PetscReal *omega);
 FREESPACE_EXTERN PetscErrorCode NLSSetLoss(NLS nls, PetscReal kappa);
 FREESPACE_EXTERN PetscErrorCode NLSGetLoss(NLS nls, PetscReal *kappa);
 
-/* The width of a layer inside each free face of the box that absorbs outgoing waves. It acts in
-   real time only. Option: -nls_absorber, 0 (none) by default. */
+/* The width w of a layer inside each free face of the box that absorbs outgoing waves, in real time
+   only. A layer of 16 cells or more returns under 1e-4 of a wave whose wavenumber across it lies
+   between 12/w and 2/h. Option: -nls_absorber, 0 (none) by default. */
 FREESPACE_EXTERN PetscErrorCode NLSSetAbsorber(NLS nls, PetscReal width);
 FREESPACE_EXTERN PetscErrorCode NLSGetAbsorber(NLS nls, PetscReal *width);
 
@@ -288,11 +289,14 @@ FREESPACE_EXTERN PetscErrorCode NLSGetObservable(NLS nls, const char name[], Pet
    amplitude² of itself. */
 FREESPACE_EXTERN PetscErrorCode NLSAddNoise(NLS nls, Vec psi, PetscReal amplitude);
 
-/* Collective. Advances the wave function from the TS's time to its maximum time. */
+/* Collective. Advances the complex `psi` from the TS's time to its maximum time. Unless the caller
+   has set a step, it chooses one from `psi` and the equation. A run whose mass or energy drifts
+   gets a warning, and one that collapses or blows up stops: check NLSGetConvergedReason(). */
 FREESPACE_EXTERN PetscErrorCode NLSEvolve(NLS nls, Vec psi);
 
 /* Collective. The TS of NLSEvolve(). It has the right-hand side and its Jacobian, so any type
-   works. Options: -ts_…. */
+   works. A function given to TSSetPreStage() may set the equation for its time. TSSetPostEvaluate()
+   holds the NLS's checks. Options: -ts_…. */
 FREESPACE_EXTERN PetscErrorCode NLSGetTS(NLS nls, TS *ts);
 
 /* The order of the type splitstep, 2 or 4. The setter does nothing on a TS of another type. Option:
@@ -302,17 +306,34 @@ FREESPACE_EXTERN PetscErrorCode TSSplitStepGetOrder(TS ts, PetscInt *order);
 
 /* ---- Modes ---- */
 
-/* Collective. Finds the `count` lowest Bogoliubov–de Gennes frequencies of the ground state `psi`,
+/* The EPS type that NLSSolveModes() uses by default. */
+#define EPSBOGOLIUBOV "bogoliubov"
+
+/* Collective. Finds the `count` lowest Bogoliubov–de Gennes modes of the stationary state `psi`,
    each as often as it is degenerate. Changes of phase are left out, as are translations and
-   rotations about the origin that cost no energy. */
+   rotations about the origin that cost no energy. An unstable state gets a warning. Loss and
+   absorbing layers are ignored. */
 FREESPACE_EXTERN PetscErrorCode NLSSolveModes(NLS nls, Vec psi, PetscInt count);
 
-/* Collective. The EPS of NLSSolveModes(). Options: -eps_…. */
+/* Collective. The EPS of NLSSolveModes(), whose eigenvalues are −1/ω. Options: -eps_…. */
 FREESPACE_EXTERN PetscErrorCode NLSGetEPS(NLS nls, EPS *eps);
 
-/* Mode `index`, counted upwards from 0: δψ = u e^(−iωt) + v* e^(iωt), with ∫|u|² − |v|² = 1. Both
-   u and v are real if ψ is. Any output may be NULL; collective if u or v is not. */
+/* Mode `index`, counted from 0: δψ = u e^(−iωt) + (v e^(−iωt))*, with ∫|u|² − |v|² = 1. `frequency`
+   is the real part of ω, and is negative if the mode lowers the energy. Modes with a complex ω come
+   first, and have ∫|u|² + |v|² = 1; then the frequencies ascend. If ψ is a positive state times a
+   phase, u and v refer to |ψ|, and are real unless the mode grows. Any output may be NULL;
+   collective if u or v is not. */
 FREESPACE_EXTERN PetscErrorCode NLSGetMode(NLS nls, PetscInt index, PetscReal *frequency, Vec u,
                                            Vec v);
+
+/* Not collective. The imaginary part of ω for mode `index`: 0 for a stable mode, and otherwise the
+   rate at which it grows. A mode that oscillates as it grows has a partner that decays, with the
+   opposite rate. */
+FREESPACE_EXTERN PetscErrorCode NLSGetModeGrowthRate(NLS nls, PetscInt index, PetscReal *rate);
+
+/* Not collective. In a harmonic trap the modes that move the centre of mass have exactly known
+   frequencies (Kohn's theorem), so their error shows that of the grid. Gives how many of them the
+   last NLSSolveModes() has found, and their largest relative error. Either output may be NULL. */
+FREESPACE_EXTERN PetscErrorCode NLSGetKohnError(NLS nls, PetscInt *found, PetscReal *error);
 
 #endif

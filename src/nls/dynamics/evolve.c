@@ -1,6 +1,5 @@
-/* NLSEvolve(), and the life of its TS. */
-#include "base/arguments.h"
-#include "nls/dynamics/dynamics.h"
+/* A run in real time, and the life of its TS. */
+#include "nls/dynamics/run.h"
 
 #include <petsc/private/tsimpl.h>
 
@@ -11,12 +10,12 @@ static const PetscReal TOLERANCE = 1e-10;
 static PetscErrorCode BeforeStep(TS ts)
 {
   PetscFunctionBegin;
-  NLS nls;
+  FsDynamics *dynamics;
   PetscBool changed;
-  PetscCall(FsNLSOfTS(ts, &nls));
-  if (nls->dynamics->pre_step) PetscCall(nls->dynamics->pre_step(ts));
-  PetscCall(NLSSetUp(nls));
-  PetscCall(FsWatchChanges(nls, ts->vec_sol, &changed));
+  PetscCall(FsDynamicsOfTS(ts, &dynamics));
+  if (dynamics->pre_step) PetscCall(dynamics->pre_step(ts));
+  PetscCall(FsModelUpdate(dynamics->model));
+  PetscCall(FsWatchChanges(dynamics, ts->vec_sol, &changed));
   if (changed) PetscCall(TSRestartStep(ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -24,29 +23,33 @@ static PetscErrorCode BeforeStep(TS ts)
 static PetscErrorCode AfterStep(TS ts)
 {
   PetscFunctionBegin;
-  NLS nls;
-  PetscCall(FsNLSOfTS(ts, &nls));
-  if (!nls || !nls->dynamics->running) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FsWatchStep(nls, ts->vec_sol, ts->steps));
-  if (nls->reason < 0) PetscCall(TSSetConvergedReason(ts, TS_CONVERGED_USER));
+  FsDynamics *dynamics;
+  PetscBool review;
+  PetscCall(FsDynamicsOfTS(ts, &dynamics));
+  if (!dynamics || !dynamics->running) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FsWatchStep(dynamics, ts->vec_sol, ts->steps, &review));
+  if (dynamics->owner->reason < 0) PetscCall(TSSetConvergedReason(ts, TS_CONVERGED_USER));
+  else if (review) PetscCall(FsReviewStep(dynamics, ts->vec_sol));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateDynamics(NLS nls)
+PetscErrorCode FsDynamicsCreate(FsOwner *owner, FsDynamics **created)
 {
   PetscFunctionBegin;
   TS ts;
   TSAdapt adapt;
-  PetscCall(FsNLSRequireDM(nls));
-  PetscCall(PetscNew(&nls->dynamics));
-  PetscCall(TSCreate(FsNLSComm(nls), &ts));
-  FsNLSDynamics *dynamics = nls->dynamics;
-  dynamics->ts = ts;
-  dynamics->own_step = FS_NLS_UNSET_STEP;
-  dynamics->own_atol = FsMarkDefault(TOLERANCE);
-  PetscCall(FsNLSAdopt(nls, (PetscObject)ts, ""));
+  PetscCall(FsSpaceRequireDM(owner->model->space));
+  PetscCall(PetscNew(created));
+  PetscCall(TSCreate(owner->comm, &ts));
+  FsDynamics *dynamics = *created;
+  *dynamics = (FsDynamics){.owner = owner,
+                           .model = owner->model,
+                           .ts = ts,
+                           .own_step = FS_UNSET_STEP,
+                           .own_atol = FsMarkDefault(TOLERANCE)};
+  PetscCall(FsOwnerAdopt(owner, (PetscObject)ts, ""));
   PetscCall(TSSetType(ts, TSSPLITSTEP));
-  PetscCall(FsNLSSetEquation(nls, ts));
+  PetscCall(FsSetEquation(dynamics));
   PetscCall(TSSetPostEvaluate(ts, AfterStep));
   PetscCall(TSSetTimeStep(ts, dynamics->own_step));
   PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP));
@@ -58,69 +61,60 @@ static PetscErrorCode CreateDynamics(NLS nls)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsNLSDynamicsDestroy(NLS nls)
+PetscErrorCode FsDynamicsDestroy(FsDynamics **destroyed)
 {
   PetscFunctionBegin;
-  FsNLSDynamics *dynamics = nls->dynamics;
+  FsDynamics *dynamics = *destroyed;
   if (!dynamics) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TSDestroy(&dynamics->ts));
-  PetscCall(FsFree(&dynamics->base));
-  PetscCall(FsFree(&dynamics->mean));
-  PetscCall(KSPDestroy(&dynamics->parts));
-  PetscCall(VecDestroy(&dynamics->whole[0]));
-  PetscCall(VecDestroy(&dynamics->whole[1]));
-  if (dynamics->split) PetscCall(VecDestroyVecs(2, &dynamics->split));
-  PetscCall(PetscFree(nls->dynamics));
+  PetscCall(FsStateDestroy(&dynamics->state));
+  PetscCall(FsImplicitDestroy(&dynamics->implicit));
+  PetscCall(PetscFree(*destroyed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode NLSGetTS(NLS nls, TS *ts)
+TS FsDynamicsTS(const FsDynamics *dynamics)
 {
-  PetscFunctionBegin;
-  FS_CHECK_POINTER(nls);
-  FS_CHECK_POINTER(ts);
-  if (!nls->dynamics) PetscCall(CreateDynamics(nls));
-  *ts = nls->dynamics->ts;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return dynamics->ts;
 }
 
-static PetscErrorCode CheckTimes(NLS nls, TS ts)
+static PetscErrorCode CheckTimes(FsDynamics *dynamics, TS ts)
 {
   PetscFunctionBegin;
   const PetscReal start = ts->ptime, step = ts->time_step;
-  PetscCheck(isfinite(start) && ts->max_time >= start, FsNLSComm(nls), PETSC_ERR_ARG_OUTOFRANGE,
-             "The final time %g must not lie before the starting time %g", ts->max_time, start);
-  PetscCheck(step == nls->dynamics->own_step || (isfinite(step) && start + step > start),
-             FsNLSComm(nls), PETSC_ERR_ARG_OUTOFRANGE,
+  PetscCheck(isfinite(start) && ts->max_time >= start, dynamics->owner->comm,
+             PETSC_ERR_ARG_OUTOFRANGE, "The final time %g must not lie before the starting time %g",
+             ts->max_time, start);
+  PetscCheck(step == dynamics->own_step || (isfinite(step) && start + step > start),
+             dynamics->owner->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The time step must be positive and finite, not %g", step);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Clears what the last run left in the TS, and fits a default tolerance to the size of ψ. */
-static PetscErrorCode Restart(NLS nls, TS ts, Vec psi)
+static PetscErrorCode Restart(FsDynamics *dynamics, TS ts, Vec psi)
 {
   PetscFunctionBegin;
   PetscCall(TSRestartStep(ts));
   PetscCall(SNESSetConvergedReason(ts->snes, SNES_CONVERGED_ITERATING));
   ts->num_snes_failures = 0;
-  if (ts->atol != nls->dynamics->own_atol) PetscFunctionReturn(PETSC_SUCCESS);
+  if (ts->atol != dynamics->own_atol) PetscFunctionReturn(PETSC_SUCCESS);
   PetscReal largest;
   PetscCall(VecNorm(psi, NORM_INFINITY, &largest));
-  ts->atol = nls->dynamics->own_atol = FsMarkDefault(TOLERANCE * largest);
+  ts->atol = dynamics->own_atol = FsMarkDefault(TOLERANCE * largest);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* TSSolve() with BeforeStep() wrapped round the caller's function for TSSetPreStep(). A sum of
    steps misses the final time by round-off, and the last step may have been shortened: both are
    put right. */
-static PetscErrorCode Integrate(NLS nls, TS ts, Vec psi)
+static PetscErrorCode Integrate(FsDynamics *dynamics, TS ts, Vec psi)
 {
   PetscFunctionBegin;
-  FsNLSDynamics *dynamics = nls->dynamics;
-  NLS owner; /* none, if the caller has replaced the right-hand side */
-  PetscCall(FsNLSOfTS(ts, &owner));
+  FsDynamics *own; /* none, if the caller has replaced the right-hand side */
+  PetscCall(FsDynamicsOfTS(ts, &own));
   dynamics->pre_step = ts->prestep;
-  if (owner) ts->prestep = BeforeStep;
+  if (own) ts->prestep = BeforeStep;
   dynamics->running = PETSC_TRUE;
   const PetscErrorCode status = TSSolve(ts, psi);
   dynamics->running = PETSC_FALSE;
@@ -132,32 +126,32 @@ static PetscErrorCode Integrate(NLS nls, TS ts, Vec psi)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode NLSEvolve(NLS nls, Vec psi)
+PetscErrorCode FsDynamicsEvolve(FsDynamics *dynamics, Vec psi)
 {
   PetscFunctionBegin;
-  TS ts;
+  FsOwner *owner = dynamics->owner;
+  const TS ts = dynamics->ts;
   PetscBool due;
-  PetscCall(NLSGetTS(nls, &ts));
-  FS_CHECK_OBJECT(psi, VEC_CLASSID, "Vec");
-  PetscCall(FsNLSTakeOptions(nls, (PetscObject)ts, &due));
+  PetscCall(FsOwnerTakeOptions(owner, (PetscObject)ts, &due));
   if (due) PetscCall(TSSetFromOptions(ts));
-  PetscCall(CheckTimes(nls, ts));
+  PetscCall(CheckTimes(dynamics, ts));
   PetscCall(TSPreStage(ts, ts->ptime));
-  PetscCall(NLSSetUp(nls));
-  PetscCall(FsNLSCheckWaveFunction(nls, psi));
+  PetscCall(FsModelUpdate(dynamics->model));
+  PetscCall(FsCheckWave(dynamics->model, psi));
+  PetscCall(FsFitEquation(dynamics));
 
-  nls->reason = NLS_CONVERGED_ITERATING;
-  nls->dynamics->step = ts->time_step;
-  PetscCall(FsWatchBegin(nls, psi));
-  PetscCall(PetscLogEventBegin(fs_nls_events.evolve, nls, psi, 0, 0));
-  if (!nls->reason) {
-    PetscCall(FsChooseStep(nls, psi));
-    PetscCall(Restart(nls, ts, psi));
-    PetscCall(Integrate(nls, ts, psi));
+  owner->reason = NLS_CONVERGED_ITERATING;
+  dynamics->step = ts->time_step;
+  PetscCall(FsWatchBegin(dynamics, psi));
+  PetscCall(PetscLogEventBegin(fs_nls_log.evolve, owner->object, psi, 0, 0));
+  if (!owner->reason) {
+    PetscCall(FsChooseStep(dynamics, psi));
+    PetscCall(Restart(dynamics, ts, psi));
+    PetscCall(Integrate(dynamics, ts, psi));
   }
-  if (!nls->reason) PetscCall(FsWatchEnd(nls, psi));
-  if (!nls->reason) nls->reason = ts->reason > 0 ? NLS_CONVERGED_TIME : NLS_DIVERGED_INNER;
-  PetscCall(PetscLogEventEnd(fs_nls_events.evolve, nls, psi, 0, 0));
-  PetscCall(FsNLSReport(nls, "evolution", "steps", ts->steps));
+  if (!owner->reason) PetscCall(FsWatchEnd(dynamics, psi));
+  if (!owner->reason) owner->reason = ts->reason > 0 ? NLS_CONVERGED_TIME : NLS_DIVERGED_INNER;
+  PetscCall(FsStateDestroy(&dynamics->state));
+  PetscCall(PetscLogEventEnd(fs_nls_log.evolve, owner->object, psi, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,9 +4,9 @@
    once ετ + 2 atan(sτ) passes π. The splitting of order 4 does so once the wave's own frequency,
    √(ε² + 2εs), turns it by π in a step. Both limits are taken for the shortest wave on the grid.
 
-   Accuracy. A splitting is exact if the kinetic term T and the mean field W commute, so the rate
+   Accuracy. A splitting is exact if the linear terms T and the mean field W commute, so the rate
    that a step must resolve is √‖[T, W]ψ‖. PETSc's own types must follow the phase of ψ too. */
-#include "nls/dynamics/dynamics.h"
+#include "nls/dynamics/run.h"
 
 /* The default step times the rate of the commutator, and times that of the phase. */
 static const PetscReal COMMUTATOR_TURN = 0.01, PHASE_TURN = 0.02;
@@ -21,68 +21,101 @@ static const PetscReal WEAK_TURN = 0.05;
 
 /* Frequencies in a state. */
 typedef struct {
-  PetscReal stiffness, commutator;
-  PetscReal phase, field; /* ‖Hψ‖/‖ψ‖, and the largest |W| */
+  PetscReal commutator, phase; /* √‖[T, W]ψ‖ and ‖Hψ‖, for ψ of unit norm */
+  PetscReal decay;             /* the mean of Γ over the density */
+  PetscReal local;             /* the largest |W| + Γ at any node */
 } Rates;
 
-/* The kinetic energy of the shortest wave. */
-static PetscReal HighestEnergy(const FsGrid *grid)
+/* Gives every other node the opposite sign. */
+static void Alternate(FsField field)
 {
-  PetscReal square = 0;
-  for (PetscInt a = 0; a < grid->dim; a++) square += PetscSqr(PETSC_PI / grid->spacing[a]);
-  return 0.5 * square;
-}
-
-/* The largest response of the mean field to the shortest wave in the density. */
-static PetscErrorCode MeasureStiffness(NLS nls, const PetscReal psi[], PetscReal *stiffness)
-{
-  PetscFunctionBegin;
-  const FsBox *box = &nls->grid.owned;
-  const FsNLSTerms terms = FsNLSGetTerms(nls);
-  PetscReal *ripple = nls->work[0], *field = nls->work[1];
-  size_t node = 0;
+  const FsBox *box = &field.space->grid.owned;
+  PetscReal *value = field.values;
   for (PetscInt k = box->start[2]; k < box->start[2] + box->count[2]; k++)
     for (PetscInt j = box->start[1]; j < box->start[1] + box->count[1]; j++)
-      for (PetscInt i = box->start[0]; i < box->start[0] + box->count[0]; i++, node++)
-        ripple[node] = ((i + j + k) % 2 ? -1 : 1) * PetscSqr(FsNLSModulus(&psi[2 * node]));
-  PetscCall(FsNLSConvolve(nls, ripple, field));
+      for (PetscInt i = box->start[0]; i < box->start[0] + box->count[0]; i++)
+        *value++ *= (i + j + k) % 2 ? -1 : 1;
+}
+
+/* The largest response of the mean field to the shortest wave in a component's density, summed
+   over the components. */
+static PetscErrorCode MeasureStiffness(const FsState *state, PetscReal *stiffness)
+{
+  PetscFunctionBegin;
+  FsField fields[2];
+  PetscCall(FsFieldsGet(state->potential, 2, fields));
   *stiffness = 0;
-  for (size_t i = 0; i < nls->nodes; i++) {
-    const PetscReal local = FsNLSStiffness(terms, FsNLSModulus(&psi[2 * i])) * ripple[i];
-    *stiffness = PetscMax(*stiffness, fabs(local + terms.nonlocal * field[i]));
+  for (PetscInt j = 0; j < state->psi.components; j++) {
+    const FsField psi = FsFieldComponent(state->psi, j), ripple = FsFieldComponent(fields[0], j);
+    PetscReal square;
+    FsFieldZero(fields[0]);
+    FsFieldOverlap(1, psi, psi, ripple);
+    Alternate(ripple);
+    PetscCall(FsStateResponse(state, fields[0], fields[1]));
+    PetscCall(FsFieldPeak(fields[1], &square));
+    *stiffness += sqrt(square);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, stiffness, 1, MPIU_REAL, MPI_MAX, FsNLSComm(nls)));
+  PetscCall(FsFieldsRestore(2, fields));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MeasureRates(NLS nls, const PetscReal psi[], Rates *rates)
+/* Gives Σ Γn, and the largest |W| + Γ, over this rank's nodes. */
+static void SumLocalRates(const FsState *state, PetscReal *decay, PetscReal *most)
+{
+  const FsModel *model = state->model;
+  *decay = *most = 0;
+  for (size_t first = 0; first < model->space->nodes; first += FS_BLOCK) {
+    FsBlockValues density, rate;
+    FsBlock block;
+    FsBlockBegin(state->psi, first, density, &block);
+    for (PetscInt j = 0; j < model->components; j++) block.rate[j] = rate[j];
+    FsModelDecay(model, &block);
+    for (PetscInt j = 0; j < model->components; j++) {
+      const PetscReal *mean = FsFieldComponent(state->potential, j).values + first;
+      for (size_t i = 0; i < block.count; i++) {
+        *decay += rate[j][i] * density[j][i];
+        *most = PetscMax(*most, fabs(mean[i] + model->traits.offset) + rate[j][i]);
+      }
+    }
+  }
+}
+
+static PetscErrorCode MeasureRates(const FsState *state, Rates *rates)
 {
   PetscFunctionBegin;
-  const FsNLSTerms terms = FsNLSGetTerms(nls);
-  PetscReal *mean = nls->work[1], *t_psi, *t_w_psi, sums[3] = {0, 0, 0};
-  PetscCall(FsAllocate(2 * nls->nodes, &t_psi));
-  PetscCall(FsAllocate(2 * nls->nodes, &t_w_psi));
-  PetscCall(FsNLSWaveField(nls, psi, mean));
-  rates->field = 0;
-  for (size_t i = 0; i < nls->nodes; i++) {
-    mean[i] = FsNLSMeanField(terms, i, FsNLSModulus(&psi[2 * i]), mean[i]);
-    rates->field = PetscMax(rates->field, fabs(mean[i]));
-  }
-  for (size_t i = 0; i < 2 * nls->nodes; i++) t_w_psi[i] = mean[i / 2] * psi[i];
-  PetscCall(FsNLSKinetic(nls, FS_FIELD_COMPLEX, psi, t_psi));
-  PetscCall(FsNLSKinetic(nls, FS_FIELD_COMPLEX, t_w_psi, t_w_psi));
-  for (size_t i = 0; i < 2 * nls->nodes; i++) {
-    sums[0] += PetscSqr(psi[i]);
-    sums[1] += PetscSqr(t_w_psi[i] - mean[i / 2] * t_psi[i]);
-    sums[2] += PetscSqr(t_psi[i] + mean[i / 2] * psi[i]);
-  }
-  PetscCall(FsNLSIntegrate(nls, 3, sums));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &rates->field, 1, MPIU_REAL, MPI_MAX, FsNLSComm(nls)));
-  rates->commutator = pow(sums[1] / sums[0], 0.25);
-  rates->phase = sqrt(sums[2] / sums[0]);
-  PetscCall(FsFree(&t_psi));
-  PetscCall(FsFree(&t_w_psi));
+  const FsModel *model = state->model;
+  PetscReal mass = 0, square;
+  FsField fields[2];
+  for (PetscInt j = 0; j < model->components; j++) mass += state->mass[j];
+  PetscCall(FsFieldsGet(state->psi, 2, fields));
+  FsFieldTimesReal(state->potential, state->psi, fields[0]);
+  PetscCall(FsModelApplyLinear(model, fields[0], fields[1]));
+  FsFieldCombine(1, fields[0], 1, state->linear, fields[0]);
+  FsFieldCombine(1, fields[0], model->traits.offset, state->psi, fields[0]);
+  PetscCall(FsFieldDot(fields[0], fields[0], &square));
+  rates->phase = sqrt(square / mass);
+  FsFieldTimesReal(state->potential, state->linear, fields[0]);
+  FsFieldCombine(1, fields[1], -1, fields[0], fields[0]);
+  PetscCall(FsFieldDot(fields[0], fields[0], &square));
+  rates->commutator = pow(square / mass, 0.25);
+  PetscCall(FsFieldsRestore(2, fields));
+  SumLocalRates(state, &rates->decay, &rates->local);
+  PetscCall(FsSpaceIntegrate(model->space, 1, &rates->decay));
+  rates->decay /= mass;
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, &rates->local, 1, MPIU_REAL, MPI_MAX, model->space->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A bound on |ΩL_z|. */
+static PetscReal FastestTurn(const FsModel *model)
+{
+  const FsGrid *grid = &model->space->grid;
+  PetscReal most = 0;
+  for (PetscInt a = 0; a < 2; a++)
+    most += (fabs(grid->center[a]) + 0.5 * FsSpaceLength(model->space, a)) * PETSC_PI /
+            grid->spacing[1 - a];
+  return fabs(model->traits.angular_velocity) * most;
 }
 
 static PetscReal StabilityLimit(PetscReal energy, PetscReal stiffness, PetscInt order)
@@ -110,23 +143,22 @@ static PetscErrorCode GetOrder(TS ts, PetscInt *order)
 }
 
 /* The longest step that is both stable, with a margin of two, and accurate. */
-static PetscErrorCode FindGoodStep(NLS nls, Vec psi, PetscReal *step)
+static PetscErrorCode FindGoodStep(FsDynamics *dynamics, Vec psi, PetscReal *step)
 {
   PetscFunctionBegin;
-  const PetscReal energy = HighestEnergy(&nls->grid);
-  const PetscScalar *array;
+  const FsModel *model = dynamics->model;
+  PetscReal stiffness;
   PetscInt order;
   Rates rates;
-  PetscCall(GetOrder(nls->dynamics->ts, &order));
-  PetscCall(VecGetArrayRead(psi, &array));
-  PetscCall(MeasureStiffness(nls, (const PetscReal *)array, &rates.stiffness));
-  PetscCall(MeasureRates(nls, (const PetscReal *)array, &rates));
-  PetscCall(VecRestoreArrayRead(psi, &array));
-  const PetscReal limit = StabilityLimit(energy, rates.stiffness, 2);
+  PetscCall(GetOrder(dynamics->ts, &order));
+  PetscCall(FsEvaluateRun(dynamics, psi));
+  PetscCall(MeasureStiffness(&dynamics->state, &stiffness));
+  PetscCall(MeasureRates(&dynamics->state, &rates));
+  const PetscReal limit = StabilityLimit(model->most_kinetic, stiffness, 2);
+  const PetscReal fastest = model->most_kinetic + FastestTurn(model) + rates.local + stiffness;
   *step = fmin(0.5 * limit, COMMUTATOR_TURN / rates.commutator);
-  if (!order)
-    *step =
-        fmin(*step, fmin(PHASE_TURN / rates.phase, 1 / (energy + rates.field + rates.stiffness)));
+  *step = fmin(*step, PHASE_TURN / (rates.decay + fabs(model->traits.angular_velocity)));
+  if (!order) *step = fmin(*step, fmin(PHASE_TURN / rates.phase, 1 / fastest));
   *step = fmax(*step, LEAST_SHARE * limit);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -144,10 +176,9 @@ static PetscReal RoundUp(PetscReal x)
 
 /* Divides the time that is left into a round number of steps, which does not depend on the units.
  */
-static PetscErrorCode SetDefaultStep(NLS nls, PetscReal longest)
+static PetscErrorCode SetDefaultStep(FsDynamics *dynamics, PetscReal longest)
 {
   PetscFunctionBegin;
-  FsNLSDynamics *dynamics = nls->dynamics;
   PetscReal now, end;
   PetscCall(TSGetTime(dynamics->ts, &now));
   PetscCall(TSGetMaxTime(dynamics->ts, &end));
@@ -160,55 +191,52 @@ static PetscErrorCode SetDefaultStep(NLS nls, PetscReal longest)
 }
 
 /* `step` is the longest that the run will take. */
-static PetscErrorCode WarnOfResonance(NLS nls, Vec psi, PetscReal step, PetscInt order)
+static PetscErrorCode WarnOfResonance(FsDynamics *dynamics, Vec psi, PetscReal step, PetscInt order)
 {
   PetscFunctionBegin;
-  const PetscReal energy = HighestEnergy(&nls->grid);
-  const PetscScalar *array;
+  const PetscReal energy = dynamics->model->most_kinetic;
   PetscReal stiffness;
-  PetscCall(VecGetArrayRead(psi, &array));
-  PetscCall(MeasureStiffness(nls, (const PetscReal *)array, &stiffness));
-  PetscCall(VecRestoreArrayRead(psi, &array));
+  PetscCall(FsEvaluateRun(dynamics, psi));
+  PetscCall(MeasureStiffness(&dynamics->state, &stiffness));
   const PetscReal limit = StabilityLimit(energy, stiffness, order);
-  nls->dynamics->resonant = (PetscBool)(step > limit);
+  dynamics->resonant = (PetscBool)(step > limit);
   if (step <= limit) PetscFunctionReturn(PETSC_SUCCESS);
   /* The stiffness changes as the gas moves, so a limit that depends on it needs a margin. */
   const PetscReal safe = limit < PETSC_PI / energy ? 0.8 * limit : limit;
   const PetscReal digit = pow(10, floor(log10(safe)) - 2); /* print it rounded down */
-  PetscCall(FsWarn(FsNLSComm(nls), &nls->warnings, "resonance",
+  PetscCall(FsWarn(dynamics->owner->comm, &dynamics->owner->warnings, "resonance",
                    "the time step %g is resonant: on this grid and with this interaction the "
                    "splitting feeds the shortest waves; a safe step is %.3g or less",
-                   nls->dynamics->step, digit * floor(safe / digit)));
+                   dynamics->step, digit * floor(safe / digit)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsChooseStep(NLS nls, Vec psi)
+PetscErrorCode FsChooseStep(FsDynamics *dynamics, Vec psi)
 {
   PetscFunctionBegin;
-  FsNLSDynamics *dynamics = nls->dynamics;
   PetscReal start, end, longest;
   PetscInt order;
   dynamics->resonant = PETSC_FALSE;
   if (dynamics->step == dynamics->own_step) {
-    PetscCall(FindGoodStep(nls, psi, &longest));
-    PetscCall(SetDefaultStep(nls, longest));
+    PetscCall(FindGoodStep(dynamics, psi, &longest));
+    PetscCall(SetDefaultStep(dynamics, longest));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(TSGetTime(dynamics->ts, &start));
   PetscCall(TSGetMaxTime(dynamics->ts, &end));
   PetscCall(GetOrder(dynamics->ts, &order));
-  if (order) PetscCall(WarnOfResonance(nls, psi, PetscMin(dynamics->step, end - start), order));
+  if (order)
+    PetscCall(WarnOfResonance(dynamics, psi, PetscMin(dynamics->step, end - start), order));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsReviewStep(NLS nls, Vec psi)
+PetscErrorCode FsReviewStep(FsDynamics *dynamics, Vec psi)
 {
   PetscFunctionBegin;
-  FsNLSDynamics *dynamics = nls->dynamics;
   PetscReal step, longest;
   PetscCall(TSGetTimeStep(dynamics->ts, &step));
   if (step != dynamics->own_step) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FindGoodStep(nls, psi, &longest));
-  if (step > 1.5 * longest) PetscCall(SetDefaultStep(nls, longest));
+  PetscCall(FindGoodStep(dynamics, psi, &longest));
+  if (step > 1.5 * longest) PetscCall(SetDefaultStep(dynamics, longest));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

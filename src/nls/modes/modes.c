@@ -1,237 +1,235 @@
-/* NLSSolveModes(): the EPS for the mode problem, and its results. */
+/* A solve for the modes, the life of its EPS, and its results. */
 #include "nls/modes/modes.h"
 
-/* Vectors in LOBPCG's block beyond those wanted, for when the last lies in a cluster. */
+/* Vectors beyond those wanted in the blocks of SLEPc's own types. */
 enum { SPARE_VECTORS = 3 };
 
-/* LOBPCG breaks down when its three blocks come near to spanning the grid. A grid of at most so
-   many nodes then gets LAPACK instead. */
-enum { DENSE_NODES = 512 };
+/* On so many nodes or fewer, half of all modes can be asked for. On more, an eighth can. */
+enum { FEW_NODES = 512 };
 
-static PetscErrorCode CreateModes(NLS nls)
+PetscErrorCode FsModesCreate(FsOwner *owner, FsModes **created)
 {
   PetscFunctionBegin;
-  EPS eps;
-  ST st;
-  KSP ksp;
-  PetscCall(FsNLSRequireDM(nls));
-  PetscCall(PetscNew(&nls->modes));
-  PetscCall(EPSCreate(FsNLSComm(nls), &eps));
-  nls->modes->eps = eps;
-  PetscCall(FsNLSAdopt(nls, (PetscObject)eps, ""));
-  PetscCall(EPSSetProblemType(eps, EPS_GHEP));
-  PetscCall(EPSSetWhichEigenpairs(eps, EPS_SMALLEST_REAL));
-  PetscCall(EPSSetTolerances(eps, 3e-6, 5000));
-  PetscCall(EPSSetPurify(eps, PETSC_FALSE));
-  PetscCall(EPSGetST(eps, &st));
-  PetscCall(STSetMatMode(st, ST_MATMODE_SHELL));
-  PetscCall(STGetKSP(st, &ksp));
-  PetscCall(FsNLSSetShellPC(nls, ksp, FsNLSPencilPrecondition));
+  PetscCall(FsSpaceRequireDM(owner->model->space));
+  PetscCall(PetscNew(created));
+  FsModes *modes = *created;
+  modes->owner = owner;
+  PetscCall(EPSCreate(owner->comm, &modes->eps));
+  PetscCall(FsOwnerAdopt(owner, (PetscObject)modes->eps, ""));
+  PetscCall(EPSSetProblemType(modes->eps, EPS_GHEP));
+  PetscCall(EPSSetWhichEigenpairs(modes->eps, EPS_SMALLEST_REAL));
+  PetscCall(EPSSetTolerances(modes->eps, 3e-6, 5000));
+  PetscCall(EPSSetPurify(modes->eps, PETSC_FALSE));
+  PetscCall(FsPencilSetPreconditioner(&modes->pencil, owner->model->space, modes->eps));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsNLSModesDestroy(NLS nls)
+static PetscErrorCode ClearResults(FsModes *modes)
 {
   PetscFunctionBegin;
-  if (!nls->modes) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(EPSDestroy(&nls->modes->eps));
-  PetscCall(FsNLSPencilFree(nls->modes));
-  PetscCall(PetscFree(nls->modes));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode NLSGetEPS(NLS nls, EPS *eps)
-{
-  PetscFunctionBegin;
-  if (!nls->modes) PetscCall(CreateModes(nls));
-  *eps = nls->modes->eps;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static double CountNodes(const FsGrid *grid)
-{
-  return (double)grid->size[0] * grid->size[1] * grid->size[2];
-}
-
-static double MostByBlocks(const FsGrid *grid)
-{
-  return floor(CountNodes(grid) / 8) - SPARE_VECTORS;
-}
-
-static PetscErrorCode HasOption(NLS nls, const char name[], PetscBool *has)
-{
-  const PetscObject eps = (PetscObject)nls->modes->eps;
-  *has = PETSC_FALSE;
-  return nls->from_options ? PetscOptionsHasName(eps->options, eps->prefix, name, has)
-                           : PETSC_SUCCESS;
-}
-
-/* Unless the caller or the options have chosen a solver. */
-static PetscErrorCode ChooseSolver(NLS nls, PetscBool dense)
-{
-  PetscFunctionBegin;
-  EPS eps = nls->modes->eps;
-  EPSType type;
-  ST st;
-  KSP ksp;
-  KSPType inner;
-  PetscBool chosen;
-  PetscCall(EPSGetType(eps, &type));
-  PetscCall(HasOption(nls, "-eps_type", &chosen));
-  if (chosen || (type && (!nls->modes->own_type || strcmp(type, nls->modes->own_type))))
-    PetscFunctionReturn(PETSC_SUCCESS);
-  nls->modes->own_type = dense ? EPSLAPACK : EPSLOBPCG;
-  PetscCall(EPSGetST(eps, &st));
-  PetscCall(EPSSetType(eps, dense ? EPSLAPACK : EPSLOBPCG));
-  PetscCall(STSetType(st, dense ? STSHIFT : STPRECOND));
-  PetscCall(STSetTransform(st, PETSC_FALSE));
-  PetscCall(EPSLOBPCGSetRestart(eps, 1));
-  PetscCall(STGetKSP(st, &ksp));
-  PetscCall(KSPGetType(ksp, &inner));
-  if (inner) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPSetType(ksp, KSPCG));
-  PetscCall(KSPSetTolerances(ksp, 0.05, PETSC_DEFAULT, PETSC_DEFAULT, 4));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The scale makes the tolerance independent of the units. */
-static PetscErrorCode CreateMatrix(NLS nls, PetscErrorCode (*mult)(Mat, Vec, Vec), PetscBool dense,
-                                   Mat *matrix)
-{
-  PetscFunctionBegin;
-  Mat shell;
-  PetscCall(FsNLSCreateShell(nls, 2, mult, &shell));
-  if (mult == FsNLSPencilEnergy) PetscCall(MatScale(shell, 1 / nls->state.alpha));
-  *matrix = shell;
-  if (dense) PetscCall(MatComputeOperator(shell, MATAIJ, matrix));
-  if (dense) PetscCall(MatDestroy(&shell));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SetProblem(NLS nls, PetscInt count)
-{
-  PetscFunctionBegin;
-  EPS eps = nls->modes->eps;
-  const PetscInt block = count + SPARE_VECTORS;
-  const PetscBool dense = (PetscBool)(count > MostByBlocks(&nls->grid));
-  Mat swap, energy;
-  ST st;
-  PetscBool due, chosen;
-  PetscCall(CreateMatrix(nls, FsNLSPencilSwap, dense, &swap));
-  PetscCall(CreateMatrix(nls, FsNLSPencilEnergy, dense, &energy));
-  PetscCall(EPSReset(eps));
-  PetscCall(ChooseSolver(nls, dense));
-  PetscCall(EPSSetOperators(eps, swap, energy));
-  PetscCall(EPSGetST(eps, &st));
-  PetscCall(STSetPreconditionerMat(st, energy));
-  PetscCall(EPSSetDimensions(eps, count, PETSC_DECIDE, PETSC_DECIDE));
-  PetscCall(FsNLSTakeOptions(nls, (PetscObject)eps, &due));
-  if (due) PetscCall(EPSSetFromOptions(eps));
-  EPSWhich which;
-  PetscCall(EPSGetWhichEigenpairs(eps, &which));
-  if (which != EPS_SMALLEST_REAL) {
-    PetscCall(MatDestroy(&swap));
-    PetscCall(MatDestroy(&energy));
-    SETERRQ(FsNLSComm(nls), PETSC_ERR_SUP,
-            "The lowest modes are the EPS's smallest real eigenvalues; do not choose another part "
-            "of its spectrum");
+  for (PetscInt i = 0; i < modes->count; i++) {
+    PetscCall(FsFieldsRestore(1, &modes->mode[i].f));
+    PetscCall(FsFieldsRestore(1, &modes->mode[i].g));
   }
-  nls->modes->unit = nls->state.alpha;
-  PetscCall(HasOption(nls, "-eps_lobpcg_blocksize", &chosen));
-  if (!chosen) PetscCall(EPSLOBPCGSetBlockSize(eps, block));
-  if (!dense) PetscCall(FsNLSPencilStart(nls, energy, block));
-  PetscCall(MatDestroy(&swap));
-  PetscCall(MatDestroy(&energy));
+  PetscCall(PetscFree(modes->mode));
+  PetscCall(FsDavidsonDestroy(&modes->pencil.search));
+  modes->count = modes->kohn_found = 0;
+  modes->kohn_error = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckCount(NLS nls, PetscInt count)
+PetscErrorCode FsModesDestroy(FsModes **modes)
 {
   PetscFunctionBegin;
-  const double nodes = CountNodes(&nls->grid);
-  const double most = nodes <= DENSE_NODES ? floor(nodes / 2) : MostByBlocks(&nls->grid);
-  PetscCheck(count >= 1 && count <= most, FsNLSComm(nls), PETSC_ERR_ARG_OUTOFRANGE,
+  if (!*modes) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(EPSDestroy(&(*modes)->eps));
+  PetscCall(ClearResults(*modes));
+  PetscCall(FsLinearizationDestroy(&(*modes)->pencil.problem));
+  PetscCall(PetscFree(*modes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckCount(const FsModel *model, PetscInt count)
+{
+  PetscFunctionBegin;
+  const PetscInt *size = model->space->grid.size;
+  const double nodes = (double)size[0] * size[1] * size[2] * model->components;
+  const double most = nodes <= FEW_NODES ? floor(nodes / 2) : floor(nodes / 8) - SPARE_VECTORS;
+  PetscCheck(count >= 1 && count <= most, model->space->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The number of modes must lie between 1 and %.0f on this grid, not %" PetscInt_FMT,
              most, count);
-  const double block = (double)count + SPARE_VECTORS;
-  PetscCall(FsCheckMemory(FsNLSComm(nls),
-                          (32 * (double)nls->nodes + 100 * block) * block * sizeof(PetscScalar),
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode HasOption(const FsModes *modes, const char name[], PetscBool *has)
+{
+  const PetscObject eps = (PetscObject)modes->eps;
+  *has = PETSC_FALSE;
+  return modes->owner->from_options ? PetscOptionsHasName(eps->options, eps->prefix, name, has)
+                                    : PETSC_SUCCESS;
+}
+
+/* Unless the caller or the options have chosen a type. A block size for LOBPCG chooses that. */
+static PetscErrorCode ChooseType(FsModes *modes)
+{
+  PetscFunctionBegin;
+  EPSType type;
+  PetscBool chosen, blocks;
+  PetscCall(EPSGetType(modes->eps, &type));
+  PetscCall(HasOption(modes, "-eps_type", &chosen));
+  PetscCall(HasOption(modes, "-eps_lobpcg_blocksize", &blocks));
+  if (!type && !chosen) PetscCall(EPSSetType(modes->eps, blocks ? EPSLOBPCG : EPSBOGOLIUBOV));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The ST of the type bogoliubov does nothing, so a type that follows it gets its own default. */
+static PetscErrorCode ReleaseST(EPS eps)
+{
+  PetscFunctionBegin;
+  ST st;
+  PetscBool preconditioned, unsuited;
+  PetscCall(EPSGetST(eps, &st));
+  PetscCall(PetscObjectTypeCompare((PetscObject)st, STPRECOND, &unsuited));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)eps, &preconditioned, EPSBOGOLIUBOV, EPSLOBPCG,
+                                      EPSGD, EPSJD, EPSRQCG, EPSBLOPEX, EPSPRIMME, ""));
+  if (preconditioned) PetscCall(STSetType(st, STPRECOND));
+  else if (unsuited) PetscCall(STSetType(st, STSHIFT));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* SLEPc's own types need a definite pencil, in which a complex state has each mode twice. */
+static PetscErrorCode PrepareOtherType(FsModes *modes, PetscInt count)
+{
+  PetscFunctionBegin;
+  const FsLinearization *problem = &modes->pencil.problem;
+  const PetscInt block = count + SPARE_VECTORS;
+  EPSType type;
+  PetscBool chosen, blocks;
+  PetscCall(EPSGetType(modes->eps, &type));
+  PetscCheck(problem->sectors == 2, modes->owner->comm, PETSC_ERR_SUP,
+             "The EPS type %s needs a real state without nodes; use the type bogoliubov", type);
+  PetscCall(FsCheckMemory(modes->owner->comm,
+                          (32 * (double)FsFieldSize(problem->shape) + 100.0 * block) * block *
+                              sizeof(PetscScalar),
                           "The mode solver"));
+  PetscCall(HasOption(modes, "-eps_lobpcg_blocksize", &chosen));
+  if (!chosen) PetscCall(EPSLOBPCGSetBlockSize(modes->eps, block));
+  PetscCall(HasOption(modes, "-eps_lobpcg_restart", &chosen));
+  if (!chosen) PetscCall(EPSLOBPCGSetRestart(modes->eps, 1));
+  PetscCall(PetscObjectTypeCompare((PetscObject)modes->eps, EPSLAPACK, &blocks));
+  if (!blocks) PetscCall(FsPencilStart(&modes->pencil, modes->eps, block));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode NLSSolveModes(NLS nls, Vec psi, PetscInt count)
+/* `own` says whether the type is bogoliubov. */
+static PetscErrorCode Configure(FsModes *modes, PetscInt count, PetscBool *own)
 {
   PetscFunctionBegin;
-  EPS eps;
-  PetscInt converged, iterations;
-  PetscCall(NLSSetUp(nls));
-  PetscCall(CheckCount(nls, count));
-  PetscCall(NLSGetEPS(nls, &eps));
-  PetscCall(FsNLSPencilSetUp(nls, psi));
-  PetscCall(PetscLogEventBegin(fs_nls_events.modes, nls, psi, 0, 0));
-  PetscCall(SetProblem(nls, count));
-  PetscCall(EPSSolve(eps));
-  PetscCall(PetscLogEventEnd(fs_nls_events.modes, nls, psi, 0, 0));
-  PetscCall(EPSGetConverged(eps, &converged));
-  PetscCall(EPSGetIterationNumber(eps, &iterations));
-  nls->modes->count = PetscMin(converged, count);
-  nls->reason = converged >= count ? NLS_CONVERGED_MODES : NLS_DIVERGED_INNER;
-  PetscCall(FsNLSReport(nls, "mode solve", "iterations", iterations));
+  const EPS eps = modes->eps;
+  EPSWhich which;
+  PetscBool due;
+  PetscInt wanted;
+  PetscCall(FsPencilSetOperators(&modes->pencil, eps));
+  PetscCall(ChooseType(modes));
+  PetscCall(EPSSetDimensions(eps, count, PETSC_DECIDE, PETSC_DECIDE));
+  PetscCall(ReleaseST(eps));
+  PetscCall(FsOwnerTakeOptions(modes->owner, (PetscObject)eps, &due));
+  if (due) PetscCall(EPSSetFromOptions(eps));
+  PetscCall(EPSGetDimensions(eps, &wanted, NULL, NULL));
+  if (wanted < count) PetscCall(EPSSetDimensions(eps, count, PETSC_DECIDE, PETSC_DECIDE));
+  PetscCall(EPSGetWhichEigenpairs(eps, &which));
+  PetscCheck(which == EPS_SMALLEST_REAL, modes->owner->comm, PETSC_ERR_SUP,
+             "The lowest modes are the EPS's smallest real eigenvalues; do not choose another part "
+             "of its spectrum");
+  PetscCall(PetscObjectTypeCompare((PetscObject)eps, EPSBOGOLIUBOV, own));
+  if (!*own) PetscCall(PrepareOtherType(modes, count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Reads f and g of a mode. In a complex build they may come with any phase, which is turned away.
- */
-static PetscErrorCode ReadMode(NLS nls, PetscInt index, PetscReal f[], PetscReal g[])
+static PetscErrorCode Collect(FsModes *modes, PetscBool own, PetscInt count)
 {
   PetscFunctionBegin;
-  Mat swap;
-  Vec mode;
-  PetscScalar square;
-  const PetscScalar *array;
-  PetscCall(EPSGetOperators(nls->modes->eps, &swap, NULL));
-  PetscCall(MatCreateVecs(swap, &mode, NULL));
-  PetscCall(EPSGetEigenvector(nls->modes->eps, index, mode, NULL));
-  PetscCall(VecTDot(mode, mode, &square));
-  PetscCall(VecScale(mode, PetscConj(PetscSqrtScalar(square))));
-  PetscCall(VecGetArrayRead(mode, &array));
-  for (size_t i = 0; i < nls->nodes; i++) {
-    f[i] = PetscRealPart(array[i]);
-    g[i] = PetscRealPart(array[nls->nodes + i]);
+  FsPencil *pencil = &modes->pencil;
+  const PetscReal unit = pencil->problem.unit;
+  PetscCall(PetscCalloc1(count, &modes->mode));
+  modes->count = count;
+  for (PetscInt i = 0; i < count; i++) {
+    FsMode *mode = &modes->mode[i];
+    if (own) {
+      const FsRitzValue *value = &pencil->search.ritz.value[i];
+      *mode = (FsMode){.frequency = unit * value->frequency, .growth = unit * value->growth};
+      PetscCall(FsCompleteMode(&pencil->problem, pencil->halves[0].column[i],
+                               pencil->halves[1].column[i], mode));
+    } else {
+      PetscCall(FsPencilReadMode(pencil, modes->eps, i, mode));
+    }
   }
-  PetscCall(VecRestoreArrayRead(mode, &array));
-  PetscCall(VecDestroy(&mode));
+  PetscCall(FsDavidsonDestroy(&pencil->search));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode NLSGetMode(NLS nls, PetscInt index, PetscReal *frequency, Vec u, Vec v)
+/* The error of the state moves a frequency of zero by its square root. */
+static PetscErrorCode WarnOfInstability(FsModes *modes)
 {
   PetscFunctionBegin;
-  const FsNLSModes *modes = nls->modes;
-  const PetscInt found = modes ? modes->count : 0;
-  PetscCheck(modes && index >= 0 && index < found, FsNLSComm(nls), PETSC_ERR_ARG_OUTOFRANGE,
-             "There is no mode %" PetscInt_FMT ": NLSSolveModes() has found %" PetscInt_FMT, index,
-             found);
-  PetscScalar theta;
-  PetscCall(EPSGetEigenvalue(modes->eps, index, &theta, NULL));
-  const PetscReal omega = -nls->modes->unit / PetscRealPart(theta);
-  if (frequency) *frequency = omega;
-  if (!u && !v) PetscFunctionReturn(PETSC_SUCCESS);
-
-  /* L₊f = ωg fixes the part of g along ψ, which the constraint left out. */
-  PetscReal *f = nls->work[0], *g = nls->work[1], *sum = nls->work[2], along, norm;
-  PetscCall(ReadMode(nls, index, f, g));
-  PetscCall(FsNLSDot(nls, modes->coupling, f, &along));
-  FsNLSCombine(nls, 1, g, along / omega, modes->constraints.field[0], g);
-  PetscCall(FsNLSDot(nls, f, g, &norm));
-  const Vec outputs[2] = {u, v};
-  for (int i = 0; i < 2; i++) {
-    PetscInt parts;
-    if (!outputs[i]) continue;
-    PetscCall(FsNLSCountParts(nls, outputs[i], "mode", &parts));
-    FsNLSCombine(nls, 0.5 / sqrt(norm), f, (i ? -0.5 : 0.5) / sqrt(norm), g, sum);
-    PetscCall(FsNLSWrite(nls, sum, outputs[i]));
+  FsOwner *owner = modes->owner;
+  const FsLinearization *problem = &modes->pencil.problem;
+  const PetscReal noise = sqrt(problem->unit * (10 * problem->whole.norm + 1e-12 * problem->unit));
+  for (PetscInt i = 0; i < modes->count; i++) {
+    const FsMode *mode = &modes->mode[i];
+    if (mode->growth > noise)
+      PetscCall(FsWarn(owner->comm, &owner->warnings, "growth",
+                       "the state is unstable: mode %" PetscInt_FMT " has the complex frequency "
+                       "%.7g + %.7gi, and grows at that rate",
+                       i, mode->frequency, mode->growth));
+    if (mode->frequency < -noise)
+      PetscCall(FsWarn(owner->comm, &owner->warnings, "negative",
+                       "the state is no minimum of the energy: mode %" PetscInt_FMT " has the "
+                       "negative frequency %.7g, and dissipation would make it grow",
+                       i, mode->frequency));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsModesSolve(FsModes *modes, Vec psi, PetscReal tolerance, PetscInt count)
+{
+  PetscFunctionBegin;
+  static const char *const topics[] = {"growth", "negative", "kohn", NULL};
+  FsOwner *owner = modes->owner;
+  PetscBool own;
+  PetscInt converged;
+  PetscReal eps_tolerance;
+  PetscCall(CheckCount(owner->model, count));
+  PetscCall(ClearResults(modes));
+  PetscCall(FsWarningsForget(&owner->warnings, topics));
+  PetscCall(FsLinearize(owner->model, psi, tolerance, &modes->pencil.problem));
+  PetscCall(Configure(modes, count, &own));
+  PetscCall(PetscLogEventBegin(fs_nls_log.modes, owner->object, psi, 0, 0));
+  PetscCall(EPSSolve(modes->eps));
+  PetscCall(PetscLogEventEnd(fs_nls_log.modes, owner->object, psi, 0, 0));
+  PetscCall(EPSGetConverged(modes->eps, &converged));
+  PetscCall(Collect(modes, own, PetscMin(converged, count)));
+  owner->reason = converged >= count ? NLS_CONVERGED_MODES : NLS_DIVERGED_INNER;
+  PetscCall(EPSGetTolerances(modes->eps, &eps_tolerance, NULL));
+  PetscCall(WarnOfInstability(modes));
+  PetscCall(FsCheckKohn(modes, 1e-4 + 100 * PetscSqr(eps_tolerance)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsModeWrite(const FsMode *mode, PetscBool is_v, Vec vector)
+{
+  PetscFunctionBegin;
+  FsSpace *space = mode->f.space;
+  FsField sum;
+  PetscInt parts;
+  PetscCall(FsSpaceCheckVector(space, mode->f.components, vector, "mode", &parts));
+  PetscCall(FsFieldsGet(mode->f, 1, &sum));
+  FsFieldCombine(0.5, mode->f, is_v ? -0.5 : 0.5, mode->g, sum);
+  for (size_t i = 1; is_v && i < FsFieldSize(sum); i += 2) sum.values[i] = -sum.values[i];
+  for (size_t i = 1; mode->real && i < FsFieldSize(sum); i += 2) sum.values[i] = 0;
+  if (parts == 2 || mode->real) PetscCall(FsFieldWrite(sum, vector));
+  PetscCall(FsFieldsRestore(1, &sum));
+  PetscCheck(parts == 2 || mode->real, space->comm, PETSC_ERR_ARG_INCOMP,
+             "This mode is complex; create its vectors with NLSCreateWaveFunction()");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,40 +1,35 @@
-/* Bogoliubov–de Gennes modes. With f = u + v and g = u − v they solve L₊f = ωg and L₋g = ωf, or
-
-     [ 0 −1 ] [f]       [L₊  0 ] [f]
-     [−1  0 ] [g] = θ   [0   L₋] [g],   θ = −1/ω.
-
-   At a minimum of the energy the matrix on the right is positive definite, once f is held
-   orthogonal to the constraints and g to ψ; that removes the modes of zero frequency. So the lowest
-   frequencies are the lowest θ of a definite pencil. SLEPc's LOBPCG needs no exact inner solve,
-   and being a block method it finds each as often as it is degenerate.
-
-   On each rank a vector holds f and then g. */
+/* Bogoliubov modes, through an EPS whose default type is freespace's own. Functions are collective.
+ */
 #ifndef FREESPACE_NLS_MODES_MODES_H
 #define FREESPACE_NLS_MODES_MODES_H
 
-#include "nls/nlsimpl.h"
+#include "nls/model/owner.h"
+#include "nls/modes/pencil.h"
 
-struct FsNLSModes {
+typedef struct FsModes {
+  FsOwner *owner;
   EPS eps;
-  EPSType own_type; /* the last type that was not the caller's choice */
-  PetscReal unit;   /* of frequency in the EPS */
-  FsNLSConstraints constraints;
-  FsNLSPreconditioner pc[2]; /* for f and g */
-  PetscReal *projected;
-  PetscReal *coupling; /* L₊ψ */
-  PetscInt count;      /* found */
-};
+  FsPencil pencil;
+  PetscInt count;
+  FsMode *mode;
+  PetscInt kohn_found; /* how many of them move the centre of mass in a harmonic trap */
+  PetscReal kohn_error;
+} FsModes;
 
-/* Collective. Linearises about ψ, which becomes the state. */
-PetscErrorCode FsNLSPencilSetUp(NLS nls, Vec psi);
-PetscErrorCode FsNLSPencilFree(FsNLSModes *modes);
+/* Registers the EPS type bogoliubov. */
+PetscErrorCode FsNLSModesRegister(void);
 
-/* The methods of shells: the matrix on the left, that on the right, and its approximate inverse. */
-PetscErrorCode FsNLSPencilSwap(Mat swap, Vec x, Vec y);
-PetscErrorCode FsNLSPencilEnergy(Mat energy, Vec x, Vec y);
-PetscErrorCode FsNLSPencilPrecondition(PC pc, Vec x, Vec y);
+PetscErrorCode FsModesCreate(FsOwner *owner, FsModes **modes);
+PetscErrorCode FsModesDestroy(FsModes **modes);
 
-/* Collective. Gives the EPS `count` vectors to start from. */
-PetscErrorCode FsNLSPencilStart(NLS nls, Mat energy, PetscInt count);
+/* Finds the lowest modes of a ψ that is stationary within `tolerance`, and leaves the reason with
+   the owner. */
+PetscErrorCode FsModesSolve(FsModes *modes, Vec psi, PetscReal tolerance, PetscInt count);
+
+/* Writes a mode's u, or its v. */
+PetscErrorCode FsModeWrite(const FsMode *mode, PetscBool is_v, Vec vector);
+
+/* Compares with Kohn's theorem, and warns of a frequency that is off by more than `allowed`. */
+PetscErrorCode FsCheckKohn(FsModes *modes, PetscReal allowed);
 
 #endif

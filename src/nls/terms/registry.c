@@ -10,6 +10,8 @@
   X(fs_term_nonlocal) \
   X(fs_term_lhy) \
   X(fs_term_rotation) \
+  X(fs_term_loss) \
+  X(fs_term_absorber) \
   /* the end of the list */
 /* clang-format on */
 
