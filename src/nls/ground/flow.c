@@ -111,7 +111,7 @@ static PetscErrorCode Connect(FsGround *ground, TS ts)
   SNES snes;
   PetscCall(TSGetSNES(ts, &snes));
   PetscCall(TSReset(ts));
-  PetscCall(FsGradientForgetVectors(snes));
+  PetscCall(FsGradientResize(ground, snes));
   PetscCall(TSSetSolution(ts, ground->gradient.iterate));
   PetscCall(TSSetRHSFunction(ts, NULL, ComputeFlow, ground));
   PetscCall(TSSetRHSJacobian(ts, jacobian, jacobian, ComputeJacobian, ground));

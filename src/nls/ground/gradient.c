@@ -74,13 +74,16 @@ PetscErrorCode FsGradientRenew(FsGround *ground, PetscObject solver, Mat *jacobi
 }
 
 /* A reset keeps the shell DM, which has vectors of the old size. */
-PetscErrorCode FsGradientForgetVectors(SNES snes)
+PetscErrorCode FsGradientResize(const FsGround *ground, SNES snes)
 {
   PetscFunctionBegin;
   DM dm;
+  Vec model;
   PetscCall(SNESGetDM(snes, &dm));
   PetscCall(DMClearGlobalVectors(dm));
-  PetscCall(DMShellSetGlobalVector(dm, NULL));
+  PetscCall(VecCreateMPI(ground->owner->comm, (PetscInt)ground->gradient.jacobian.rows, PETSC_DETERMINE, &model));
+  PetscCall(DMShellSetGlobalVector(dm, model));
+  PetscCall(VecDestroy(&model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

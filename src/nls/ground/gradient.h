@@ -15,8 +15,8 @@
 /* Gives a new shell for F′, or NULL if `solver` got one since ψ last changed its shape. */
 PetscErrorCode FsGradientRenew(FsGround *ground, PetscObject solver, Mat *jacobian);
 
-/* After that, makes a SNES forget the size of its vectors. */
-PetscErrorCode FsGradientForgetVectors(SNES snes);
+/* After that, gives a SNES that has been reset the size of its vectors. */
+PetscErrorCode FsGradientResize(const FsGround *ground, SNES snes);
 
 /* Returns the fields that a solve has borrowed. */
 PetscErrorCode FsGradientRelease(FsGround *ground);

@@ -92,7 +92,9 @@ static PetscErrorCode Connect(FsGround *ground, EPS eps)
   PetscCall(PetscContainerDestroy(&context));
   PetscCall(EPSReset(eps));
   PetscCall(EPSPowerGetSNES(eps, &snes));
-  PetscCall(FsGradientForgetVectors(snes));
+  PetscCall(FsGradientResize(ground, snes));
+  PetscCall(EPSSetOperators(eps, A, NULL));
+  PetscCall(MatDestroy(&A));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -88,7 +88,7 @@ PetscErrorCode FsGroundGetSNES(FsGround *ground, SNES *snes)
   PetscCall(FsGradientRenew(ground, (PetscObject)*snes, &jacobian));
   if (!jacobian) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SNESReset(*snes));
-  PetscCall(FsGradientForgetVectors(*snes));
+  PetscCall(FsGradientResize(ground, *snes));
   PetscCall(SNESSetFunction(*snes, NULL, ComputeFunction, ground));
   PetscCall(SNESSetJacobian(*snes, jacobian, jacobian, ComputeJacobian, ground));
   PetscCall(MatDestroy(&jacobian));

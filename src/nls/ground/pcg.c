@@ -88,7 +88,7 @@ static PetscErrorCode FitGain(Memory *memory)
   PetscCall(FsPreconditionerApply(&memory->pc, memory->y[last], image));
   PetscCall(FsFieldDot(memory->y[last], image, &y_image));
   PetscCall(FsFieldsRestore(1, &image));
-  memory->gain = Knob("GF", 1) * memory->t[last] * memory->d_y[last][last] / y_image;
+  memory->gain = Knob("GF", 1.3) * memory->t[last] * memory->d_y[last][last] / y_image;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -147,13 +147,13 @@ static PetscErrorCode Solve(FsGround *ground)
   const FsState *state = &ground->state;
   Memory *memory;
   PetscCall(PetscNew(&memory));
-  memory->gain = Knob("G0", 1);
+  memory->gain = Knob("G0", 1.5);
   for (PetscInt age = 0; !ground->owner->reason; age++) {
     if (state->norm > Knob("PCN", 0) * state->crossover || age % 16 == 0)
       PetscCall(FsPreconditionerSetUp(state, FS_FULL_HESSIAN, 0, &memory->pc));
-    while (memory->count > (age < 30 ? Knob("M0", 4) : Knob("M1", 16)))
+    while (memory->count > (age < 30 ? Knob("M0", 3) : Knob("M1", 16)))
       PetscCall(ForgetOldest(memory));
-    if (memory->count && age >= Knob("GA", 0) && age % (int)Knob("GI", 1) == 0)
+    if (memory->count && age >= Knob("GA", 0) && age % (int)Knob("GI", 6) == 0)
       PetscCall(FitGain(memory));
     PetscCall(Iterate(ground, memory));
     PetscCall(FsGroundFinishIteration(ground));
