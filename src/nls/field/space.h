@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "base/simd.h"
 #include "mat/embedded.h"
-#include "nls/field/pending.h"
 #include "transform/convolve/fourier.h"
 
 /* The most components of a mixture. */
