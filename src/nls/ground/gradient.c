@@ -81,7 +81,8 @@ PetscErrorCode FsGradientResize(const FsGround *ground, SNES snes)
   Vec model;
   PetscCall(SNESGetDM(snes, &dm));
   PetscCall(DMClearGlobalVectors(dm));
-  PetscCall(VecCreateMPI(ground->owner->comm, (PetscInt)ground->gradient.jacobian.rows, PETSC_DETERMINE, &model));
+  PetscCall(VecCreateMPI(ground->owner->comm, (PetscInt)ground->gradient.jacobian.rows,
+                         PETSC_DETERMINE, &model));
   PetscCall(DMShellSetGlobalVector(dm, model));
   PetscCall(VecDestroy(&model));
   PetscFunctionReturn(PETSC_SUCCESS);

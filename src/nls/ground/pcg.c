@@ -7,19 +7,22 @@
    need no exact line search, and they remember soft modes where the energy is not quadratic. An
    iteration costs one evaluation of the state and one preconditioner: an operator product and two
    periodic transform pairs. */
+#include "nls/field/spectral.h"
 #include "nls/ground/ground.h"
 
-#include <stdlib.h>
-static double Knob(const char *name, double value)
-{
-  const char *s = getenv(name);
-  return s ? atof(s) : value;
-}
+/* Most solves end within the first stretch of iterations, where a few pairs do as well as many and
+   cost less to go through. Slower ones keep as many as the budget of memory holds. */
+enum { STRETCH = 32, FEW_PAIRS = 3, LEAST_PAIRS = 8, MOST_PAIRS = 32 };
+static const double BYTES_PER_RANK = 0x1p30;
 
-enum { MOST_PAIRS = 60 };
+/* The iterations for which a preconditioner serves, and its gain. */
+enum { PRECONDITIONER_LIFE = 16, GAIN_LIFE = 6 };
+
+/* Three translations and a turn. */
+enum { MOST_SOFT = 4 };
 
 /* Steps s, and the changes y of the residual that they made, from the oldest on. A step is stored
-   as its direction d = s/t, and so a pair's y is that of t steps d. */
+   as its direction d and its length t: s = t d. */
 typedef struct {
   PetscInt count;
   FsField d[MOST_PAIRS + 1], y[MOST_PAIRS + 1];
@@ -27,7 +30,9 @@ typedef struct {
   PetscReal d_y[MOST_PAIRS + 1][MOST_PAIRS + 1]; /* ⟨d_i, y_j⟩, for i ≤ j */
   PetscReal d_r[MOST_PAIRS + 1];                 /* ⟨d_i, residual⟩ */
   FsPreconditioner pc;
-  PetscReal gain; /* the preconditioner's factor */
+  PetscReal gain;                  /* the preconditioner's factor */
+  FsBasis soft;                    /* changes that a symmetry makes nearly free */
+  PetscReal compliance[MOST_SOFT]; /* one over the curvature along each */
 } Memory;
 
 static PetscErrorCode ForgetOldest(Memory *memory)
@@ -46,6 +51,48 @@ static PetscErrorCode ForgetOldest(Memory *memory)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The grid and the box break a symmetry only faintly, which leaves a mode far softer than the
+   preconditioner knows. */
+static PetscErrorCode FindSoftModes(const FsState *state, Memory *memory)
+{
+  PetscFunctionBegin;
+  const FsTraits *traits = &state->model->traits;
+  FsField rate;
+  PetscCall(FsBasisClear(&memory->soft));
+  PetscCall(FsFieldsGet(state->psi, 1, &rate));
+  for (PetscInt a = 0; a < MOST_SOFT; a++) {
+    PetscBool moves = traits->complex_states;
+    PetscReal center;
+    if (a < 3) PetscCall(FsStateCanMove(state, a, &moves, &center));
+    if (!moves) continue;
+    if (a < 3) PetscCall(FsFieldDerivative(a, state->psi, rate));
+    else PetscCall(FsFieldTurnRate(0, 1, state->psi, rate));
+    PetscCall(FsStateProject(state, rate));
+    PetscCall(FsBasisAppend(&memory->soft, rate));
+  }
+  for (PetscInt m = 0; m < memory->soft.count; m++) {
+    PetscReal curvature;
+    PetscCall(FsStateHessian(state, FS_FULL_HESSIAN, memory->soft.field[m], rate));
+    PetscCall(FsFieldDot(memory->soft.field[m], rate, &curvature));
+    memory->compliance[m] = 1 / (fabs(curvature) + 3 * state->norm + 1e-4 * state->crossover);
+  }
+  PetscCall(FsFieldsRestore(1, &rate));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Without the gain. */
+static PetscErrorCode Precondition(const Memory *memory, FsField field)
+{
+  PetscFunctionBegin;
+  const FsBasis *soft = &memory->soft;
+  PetscReal along[MOST_SOFT];
+  if (soft->count) PetscCall(FsFieldsDot(soft->count, soft->field, field, along));
+  PetscCall(FsPreconditionerApply(&memory->pc, field, field));
+  for (PetscInt m = 0; m < soft->count; m++) along[m] *= memory->compliance[m] / memory->gain;
+  if (soft->count) FsFieldsCombine(1, field, soft->count, along, soft->field, field);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The two loops of the recurrence, with their inner products taken from the table. */
 static PetscErrorCode FindDirection(const FsState *state, const Memory *memory, FsSearchLine *line)
 {
@@ -59,7 +106,7 @@ static PetscErrorCode FindDirection(const FsState *state, const Memory *memory, 
     first[i] = sum / memory->d_y[i][i];
   }
   FsFieldsCombine(1, state->residual, count, first, memory->y, direction);
-  PetscCall(FsPreconditionerApply(&memory->pc, direction, direction));
+  PetscCall(Precondition(memory, direction));
   PetscCall(FsFieldsDot(count, memory->y, direction, y_z));
   for (PetscInt i = 0; i < count; i++) {
     PetscReal sum = -memory->gain * y_z[i];
@@ -77,7 +124,8 @@ static PetscErrorCode FindDirection(const FsState *state, const Memory *memory, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The factor that makes the preconditioner right for the last step. */
+/* The factor that makes the preconditioner right for the last step, and a little more: a step that
+   is somewhat too long is still accepted. */
 static PetscErrorCode FitGain(Memory *memory)
 {
   PetscFunctionBegin;
@@ -88,7 +136,7 @@ static PetscErrorCode FitGain(Memory *memory)
   PetscCall(FsPreconditionerApply(&memory->pc, memory->y[last], image));
   PetscCall(FsFieldDot(memory->y[last], image, &y_image));
   PetscCall(FsFieldsRestore(1, &image));
-  memory->gain = Knob("GF", 1.3) * memory->t[last] * memory->d_y[last][last] / y_image;
+  memory->gain = 1.15 * memory->t[last] * memory->d_y[last][last] / y_image;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -135,7 +183,7 @@ static PetscErrorCode Iterate(FsGround *ground, Memory *memory)
   const PetscReal first_slope = line.slope;
   PetscCall(FsFieldsGet(line.origin, 1, &state->psi));
   PetscCall(FsFieldsGet(line.origin, 1, &state->residual));
-  PetscCall(FsGroundSearch(ground, Knob("ACC", 0.9), &line));
+  PetscCall(FsGroundSearch(ground, 0.9, &line));
   PetscCall(FsFieldsRestore(1, &line.origin));
   PetscCall(Remember(state, &line, first_slope, old_residual, memory));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -147,19 +195,25 @@ static PetscErrorCode Solve(FsGround *ground)
   const FsState *state = &ground->state;
   Memory *memory;
   PetscCall(PetscNew(&memory));
-  memory->gain = Knob("G0", 1.5);
+  const PetscInt *size = state->model->space->grid.size;
+  const double pair_bytes = 2.0 * sizeof(PetscReal) * state->psi.components * state->psi.parts *
+                            size[0] * size[1] * size[2] /
+                            FsGridRankCount(&state->model->space->grid);
+  const PetscInt pairs =
+      (PetscInt)PetscClipInterval(BYTES_PER_RANK / pair_bytes, LEAST_PAIRS, MOST_PAIRS);
+  memory->gain = 2;
   for (PetscInt age = 0; !ground->owner->reason; age++) {
-    if (state->norm > Knob("PCN", 0) * state->crossover || age % 16 == 0)
+    while (memory->count > (age < STRETCH ? FEW_PAIRS : pairs)) PetscCall(ForgetOldest(memory));
+    if (age % PRECONDITIONER_LIFE == 0)
       PetscCall(FsPreconditionerSetUp(state, FS_FULL_HESSIAN, 0, &memory->pc));
-    while (memory->count > (age < 30 ? Knob("M0", 3) : Knob("M1", 16)))
-      PetscCall(ForgetOldest(memory));
-    if (memory->count && age >= Knob("GA", 0) && age % (int)Knob("GI", 6) == 0)
-      PetscCall(FitGain(memory));
+    if (memory->count && age % GAIN_LIFE == 0) PetscCall(FitGain(memory));
+    if (age && age % STRETCH == 0) PetscCall(FindSoftModes(state, memory));
     PetscCall(Iterate(ground, memory));
     PetscCall(FsGroundFinishIteration(ground));
   }
   while (memory->count) PetscCall(ForgetOldest(memory));
   PetscCall(FsPreconditionerDestroy(&memory->pc));
+  PetscCall(FsBasisClear(&memory->soft));
   PetscCall(PetscFree(memory));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

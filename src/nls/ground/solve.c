@@ -155,8 +155,6 @@ static PetscErrorCode TryStarts(FsGround *ground)
     PetscCall(FsGroundDescend(ground, (PetscBool)(start == 0)));
     PetscCall(Compare(ground, start, &leader));
     if (start == 0) tried[0] = leader.features;
-    PetscCall(PetscInfo(ground->owner->object, "tried %d leader %d\n", (int)tried[start],
-                        (int)leader.features));
   }
   FsFieldCopy(leader.psi, *psi);
   ground->owner->reason = leader.reason;

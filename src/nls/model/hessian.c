@@ -1,7 +1,5 @@
 /* The energy to second order around a state, and its preconditioner. */
 #include "nls/field/spectral.h"
-#include <stdlib.h>
-static double Knob(const char *name, double value) { const char *s = getenv(name); return s ? atof(s) : value; }
 #include "nls/model/state.h"
 
 PetscErrorCode FsStateResponse(const FsState *state, FsField change, FsField response)
@@ -104,8 +102,9 @@ PetscErrorCode FsPreconditionerSetUp(const FsState *state, FsHessianKind kind, P
   PetscCall(FsFieldsGet(state->potential, 1, &pc->weight));
   if (model->traits.external_range > FsModelWallHeight(model))
     PetscCall(FsFieldsGet(state->potential, 1, &pc->diagonal));
-  /* Only half of a complex change alters the density. */
-  const PetscReal response = kind == FS_FIXED_DENSITY ? 0 : Knob("SF",2.0) / state->psi.parts;
+  /* A real change feels twice the local stiffness, of which a nonlocal term often cancels some.
+     Only half of a complex change alters the density. */
+  const PetscReal response = kind == FS_FIXED_DENSITY ? 0 : 1.5 / state->psi.parts;
   FsFieldOverlap(1, state->psi, state->psi, pc->weight);
   for (PetscInt j = 0; j < model->components; j++) Weigh(state, j, response, pc);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,8 +2,6 @@
 #include "nls/model/state.h"
 
 #include "nls/field/spectral.h"
-#include <stdlib.h>
-static double Knob(const char *name, double value) { const char *s = getenv(name); return s ? atof(s) : value; }
 
 PetscErrorCode FsStateSetUp(const FsModel *model, PetscInt parts, FsState *state)
 {
@@ -108,7 +106,7 @@ static void FindScales(FsState *state, const PetscReal mean[SUMS])
   const PetscReal spread = sqrt(fmax(mean[LOW_SQUARED] - PetscSqr(mean[LOW]), 0));
   const PetscReal parts =
       kinetic + mean[EXTERNAL] + fabs(mean[LOCAL] - mean[EXTERNAL]) + fabs(mean[REMOTE]);
-  state->crossover = least + Knob("CA",2.5) * features + Knob("CB",1)*spread + Knob("CC",0.25) * fmax(mean[STIFFNESS], 0);
+  state->crossover = least + 2 * features + 2 * spread + 0.6 * fmax(mean[STIFFNESS], 0);
   state->magnitude = parts * mean[MASS];
   state->scale = 0.6 * sqrt(fmax(kinetic, least)) * sqrt(fmax(parts, least));
 }
