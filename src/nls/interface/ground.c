@@ -1,19 +1,35 @@
 /* Ground states: NLSSolve(), its settings and its results. */
 #include "nls/interface/nlsimpl.h"
 
+PetscFunctionList fs_nls_types;
+
+/* Messages name the types in this order, which a PetscFunctionList does not keep. */
+static const struct {
+  NLSType name;
+  void (*create)(FsGroundOps *ops);
+} TYPES[] = {{NLSPCG, FsGroundCreate_PCG},
+             {NLSTS, FsGroundCreate_TS},
+             {NLSSNES, FsGroundCreate_SNES},
+             {NLSEPS, FsGroundCreate_EPS}};
+enum { TYPE_COUNT = PETSC_STATIC_ARRAY_LENGTH(TYPES) };
+
+PetscErrorCode FsNLSRegisterTypes(void)
+{
+  PetscFunctionBegin;
+  for (int i = 0; i < TYPE_COUNT; i++)
+    PetscCall(PetscFunctionListAdd(&fs_nls_types, TYPES[i].name, TYPES[i].create));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* "a, b or c" */
 static PetscErrorCode ListTypes(size_t size, char text[])
 {
   PetscFunctionBegin;
-  const char **names;
-  int count;
-  PetscCall(PetscFunctionListGet(fs_nls_types, &names, &count));
   text[0] = 0;
-  for (int i = 0; i < count; i++) {
-    PetscCall(PetscStrlcat(text, i == 0 ? "" : i < count - 1 ? ", " : " or ", size));
-    PetscCall(PetscStrlcat(text, names[i], size));
+  for (int i = 0; i < TYPE_COUNT; i++) {
+    PetscCall(PetscStrlcat(text, i == 0 ? "" : i < TYPE_COUNT - 1 ? ", " : " or ", size));
+    PetscCall(PetscStrlcat(text, TYPES[i].name, size));
   }
-  PetscCall(PetscFree(names));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -5,7 +5,6 @@
 
 _Static_assert(NLS_MAX_COMPONENTS == FS_MAX_COMPONENTS, "the public limit is the fields'");
 
-PetscFunctionList fs_nls_types;
 static PetscBool initialized, started_slepc;
 
 static PetscErrorCode FinalizePackage(void)
@@ -42,10 +41,7 @@ PetscErrorCode NLSInitializePackage(void)
   if (started_slepc) PetscCall(SlepcInitializeNoArguments());
   PetscCall(FreeSpaceInitializePackage());
   PetscCall(RegisterEvents(&fs_nls_log));
-  PetscCall(PetscFunctionListAdd(&fs_nls_types, NLSPCG, FsGroundCreate_PCG));
-  PetscCall(PetscFunctionListAdd(&fs_nls_types, NLSTS, FsGroundCreate_TS));
-  PetscCall(PetscFunctionListAdd(&fs_nls_types, NLSSNES, FsGroundCreate_SNES));
-  PetscCall(PetscFunctionListAdd(&fs_nls_types, NLSEPS, FsGroundCreate_EPS));
+  PetscCall(FsNLSRegisterTypes());
   PetscCall(FsNLSDynamicsRegister());
   PetscCall(FsNLSModesRegister());
   PetscCall(PetscRegisterFinalize(FinalizePackage));

@@ -26,6 +26,7 @@ struct _p_NLS {
 
 /* The constructors of the types, by name. */
 extern PetscFunctionList fs_nls_types;
+PetscErrorCode FsNLSRegisterTypes(void);
 
 /* Serves -nls_converged_reason and -nls_view at the end of a task that took `count` units. */
 PetscErrorCode FsNLSReport(NLS nls, const char task[], const char unit[], PetscInt count);
