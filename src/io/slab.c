@@ -6,8 +6,11 @@
 
 #include <math.h>
 
+/* A slab holds a quarter of the file, within these bounds. Thicker slabs transpose faster. */
+enum { LEAST_SLAB_REALS = 1 << 20, MOST_SLAB_REALS = 1 << 22 };
+
 /* A tile has up to so many nodes along x, and along the file's fastest axis. */
-enum { SLAB_REALS = 1 << 20, LINE_REALS = 8, TILE_X = 32, TILE_ACROSS = 256 };
+enum { LINE_REALS = 8, TILE_X = 64, TILE_ACROSS = 256 };
 
 /* A block of the four indices (x, y, z and the value) in memory. Strides count reals. */
 typedef struct {
@@ -18,6 +21,7 @@ typedef struct {
 typedef struct {
   size_t size[FS_INDICES], stride[FS_INDICES]; /* of the whole file */
   size_t parts, total, done;                   /* reals: a value, in all, and before the slab */
+  size_t room;                                 /* reals in a slab, at most */
   FsSlab slab;
 } Walk;
 
@@ -31,6 +35,8 @@ static Walk StartWalk(const FsHeader *header, FsOrder order)
     walk.stride[order.index[level]] = walk.total;
     walk.total *= walk.size[order.index[level]];
   }
+  walk.room =
+      PetscMin(walk.total, PetscClipInterval(walk.total / 4, LEAST_SLAB_REALS, MOST_SLAB_REALS));
   return walk;
 }
 
@@ -44,7 +50,7 @@ static bool NextSlab(Walk *walk)
   for (int i = 0; i < FS_INDICES; i++) {
     slab->start[i] = walk->done / walk->stride[i] % walk->size[i];
     slab->count[i] =
-        PetscMin(walk->size[i] - slab->start[i], PetscMax(SLAB_REALS / walk->stride[i], 1));
+        PetscMin(walk->size[i] - slab->start[i], PetscMax(walk->room / walk->stride[i], 1));
     slab->reals *= slab->count[i];
   }
   return true;
@@ -199,7 +205,7 @@ PetscErrorCode FsReadSlabs(FsReader *reader, const FsReaderMethods *methods, Pet
 
   double *reals;
   PetscScalar *array;
-  PetscCall(PetscMalloc1(PetscMin(walk.total, SLAB_REALS), &reals));
+  PetscCall(PetscMalloc1(walk.room, &reals));
   /* A real file leaves the imaginary parts to be zero. */
   if (PetscMin(walk.parts, FsParts(kind)) < owned.stride[FS_VALUE_INDEX])
     PetscCall(VecZeroEntries(field));
@@ -231,7 +237,7 @@ PetscErrorCode FsWriteSlabs(FILE *stream, const FsHeader *header, FsSlabWriter *
 
   double *reals;
   const PetscScalar *array;
-  PetscCall(PetscMalloc1(PetscMin(walk.total, SLAB_REALS), &reals));
+  PetscCall(PetscMalloc1(walk.room, &reals));
   PetscCall(VecGetArrayRead(field, &array));
   while (NextSlab(&walk)) {
     const Block slab = SlabBlock(&walk);

@@ -1,5 +1,5 @@
 /* Moves a field between a DMDA vector and a file that rank 0 reads or writes in order, a slab of at
-   most 8 MiB at a time. */
+   most 32 MiB at a time. */
 #ifndef FREESPACE_IO_SLAB_H
 #define FREESPACE_IO_SLAB_H
 

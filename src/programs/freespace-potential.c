@@ -66,12 +66,25 @@ static PetscErrorCode SolveWithGradient(const FsPotentialRun *run, Vec *gradient
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The set-up and the density check come before the results are allocated, which then reuse the
+   memory that those two free. */
+static PetscErrorCode Prepare(const FsPotentialRun *run)
+{
+  PetscFunctionBegin;
+  PetscBool check;
+  PetscCall(MatFreeSpaceGetCheck(run->A, &check));
+  PetscCall(MatFreeSpaceSetCheck(run->A, PETSC_FALSE));
+  PetscCall(MatFreeSpaceSetUp(run->A));
+  if (check) PetscCall(MatFreeSpaceCheckDensity(run->A, run->rho, NULL, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Nothing is written until everything is computed. */
 static PetscErrorCode Solve(FsPotentialRun *run)
 {
   PetscFunctionBegin;
   Vec gradient = NULL;
-  PetscCall(MatFreeSpaceSetUp(run->A)); /* first, so that the potential reuses what it frees */
+  PetscCall(Prepare(run));
   PetscCall(VecDuplicate(run->rho, &run->phi));
   if (run->gradient[0]) PetscCall(SolveWithGradient(run, &gradient));
   else PetscCall(MatMult(run->A, run->rho, run->phi));
