@@ -7,13 +7,8 @@
 #include "kernel/sampled.h"
 
 #include "kernel/asymptote.h"
+#include "kernel/callback.h"
 #include "kernel/hankel.h"
-
-/* The quadrature points that one stage of set-up may take. */
-static const double BUDGET = 3e8;
-#define TOO_COSTLY                                                                                 \
-  "The quadrature of the user's kernel is too costly: "                                            \
-  "it has sharp features or oscillations too many spacings from the origin"
 
 typedef struct {
   FsRadialCallbacks given;
@@ -48,7 +43,7 @@ static PetscErrorCode Invert(const FsKernel *kernel, FsFilter filter, PetscReal 
   const FsAdaptive *symbol = LatticeSymbol(user);
   if (filter.kind == FS_FILTER_MATCHED && user->tapered.table.count) symbol = &user->tapered;
   PetscCheck(FsHankel(symbol, filter, r, count, values, noise, &user->budget), PETSC_COMM_SELF,
-             PETSC_ERR_NOT_CONVERGED, TOO_COSTLY);
+             PETSC_ERR_NOT_CONVERGED, FS_TOO_COSTLY);
   const PetscReal scale = PetscPowRealInt(0.5 / PETSC_PI, symbol->dim);
   for (PetscInt n = 0; n < count; n++) values[n] *= scale;
   *noise *= scale;
@@ -106,79 +101,18 @@ static PetscErrorCode Reach(const FsKernel *kernel, PetscInt terms, PetscReal *r
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* One of the callbacks, tapered to zero from `flat` to three times that. */
-typedef struct {
-  const char *name;
-  FreeSpaceRadialFn *function;
-  void *context;
-  PetscReal flat;
-} Callback;
-
-static PetscBool SampleCallback(void *context, PetscReal s, PetscReal *value, PetscReal *noise,
-                                char reason[FS_REASON_LENGTH])
+static FsCallback Profile(const FsKernel *kernel, PetscReal flat)
 {
-  const Callback *c = context;
-  *value = NAN;
-  *noise = 0;
-  const PetscErrorCode status = c->function(s, value, c->context);
-  if (status)
-    snprintf(reason, FS_REASON_LENGTH, "The %s returned error %d at %g", c->name, (int)status, s);
-  else if (!isfinite(*value))
-    snprintf(reason, FS_REASON_LENGTH,
-             "The %s is %g at %g; it must be finite for every positive argument", c->name, *value,
-             s);
-  else if (s > c->flat) *value *= FsTaper((s - c->flat) / (2 * c->flat));
-  return (PetscBool) !*reason;
+  const FsRadialCallbacks *given = &((const Sampled *)kernel->data)->given;
+  return (FsCallback){"user's profile", given->profile, given->context, kernel->dim, flat};
 }
 
-static PetscErrorCode SampleProfile(const FsKernel *kernel, PetscReal flat, FsAdaptive *profile,
-                                    char reason[FS_REASON_LENGTH])
-{
-  const Sampled *user = kernel->data;
-  Callback c = {"user's profile", user->given.profile, user->given.context, flat};
-  const FsAdaptiveSource source = {c.name,   SampleCallback,           &c,         kernel->dim,
-                                   3 * flat, 1 / user->scales.highest, PETSC_FALSE};
-  return FsAdaptiveCreate(&source, profile, reason);
-}
-
-typedef struct {
-  FsAdaptive profile;
-  double budget;
-} Transform;
-
-static PetscBool SampleTransform(void *context, PetscReal k, PetscReal *value, PetscReal *noise,
-                                 char reason[FS_REASON_LENGTH])
-{
-  Transform *t = context;
-  if (FsHankel(&t->profile, (FsFilter){0}, k, 1, value, noise, &t->budget)) return PETSC_TRUE;
-  snprintf(reason, FS_REASON_LENGTH, TOO_COSTLY);
-  return PETSC_FALSE;
-}
-
-/* The symbol up to `top` of the kernel that is U up to the distance `flat`. It is Û itself for
-   k flat > FS_TAPER_PHASE/2. */
 static PetscErrorCode TransformProfile(const FsKernel *kernel, PetscReal flat, PetscReal top,
                                        FsAdaptive *symbol, char reason[FS_REASON_LENGTH])
 {
-  PetscFunctionBegin;
-  Transform t = {.budget = BUDGET};
-  PetscCall(SampleProfile(kernel, flat, &t.profile, reason));
-  if (!*reason && t.profile.power >= 0)
-    snprintf(reason, FS_REASON_LENGTH,
-             "The user's profile cannot be integrated at the origin: in %dD it must grow more "
-             "slowly than r^-%d there",
-             (int)kernel->dim, (int)kernel->dim);
-  const FsAdaptiveSource source = {"transform of the user's profile",
-                                   SampleTransform,
-                                   &t,
-                                   SymbolDimension(kernel),
-                                   top,
-                                   1 / flat,
-                                   PETSC_TRUE};
-  PetscCall(FsAdaptiveCreate(&source, symbol, reason));
-  symbol->error = PetscMax(symbol->error, t.profile.error);
-  PetscCall(FsAdaptiveDestroy(&t.profile));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscReal finest = 1 / ((const Sampled *)kernel->data)->scales.highest;
+  return FsTransformProfile(Profile(kernel, flat), finest, SymbolDimension(kernel), top, symbol,
+                            reason);
 }
 
 /* The ratio of the user's symbol to the profile's transform, or 1 if they agree at some wavenumber
@@ -190,7 +124,7 @@ static PetscErrorCode Compare(const FsKernel *kernel, PetscReal *ratio,
   Sampled *user = kernel->data;
   const PetscReal flat = FS_TAPER_PHASE / 8.0 * PetscMax(user->scales.longest, user->scales.period);
   FsAdaptive profile;
-  PetscCall(SampleProfile(kernel, flat, &profile, reason));
+  PetscCall(FsTabulateProfile(Profile(kernel, flat), 1 / user->scales.highest, &profile, reason));
   for (int octave = 0; octave < 8 && !*reason && profile.power < 0; octave++) {
     const PetscReal k = ldexp(0.5 * FS_TAPER_PHASE / flat, octave);
     PetscReal given, found, noise;
@@ -218,19 +152,19 @@ static PetscErrorCode SamplePeriodic(FsKernel *kernel, PetscReal top, char reaso
   const PetscBool closed = (PetscBool)!FsKernelFreeAxes(kernel);
   FsTail tail;
   if (given->symbol) {
-    Callback c = {"user's symbol", given->symbol, given->context, INFINITY};
-    const FsAdaptiveSource source = {c.name, SampleCallback, &c,         SymbolDimension(kernel),
-                                     top,    1 / box,        PETSC_FALSE};
+    FsCallback c = {"user's symbol", given->symbol, given->context, kernel->dim, INFINITY};
+    const FsAdaptiveSource source = {c.name, FsSampleCallback, &c,         SymbolDimension(kernel),
+                                     top,    1 / box,          PETSC_FALSE};
     PetscReal error = 0;
     PetscCall(FsAdaptiveCreate(&source, &user->exact, reason));
     if (closed && !*reason)
-      kernel->mean = FsFindLimit(SampleCallback, &c, 2 * PETSC_PI / box, &error, reason);
+      kernel->mean = FsFindLimit(FsSampleCallback, &c, 2 * PETSC_PI / box, &error, reason);
     user->exact.error = PetscMax(user->exact.error, error);
     tail = user->exact.power < 0 ? FS_TAIL_CONVERGES : FS_TAIL_DIVERGES;
   } else {
-    Callback c = {"user's profile", given->profile, given->context, INFINITY};
+    FsCallback c = Profile(kernel, INFINITY);
     PetscReal flat = 16 * box + FS_MATCHED_EXTENT * user->scales.sigma;
-    tail = FsFindExtent(SampleCallback, &c, axes, 1 / top, &flat, reason);
+    tail = FsFindExtent(FsSampleCallback, &c, axes, 1 / top, &flat, reason);
     if (tail == FS_TAIL_CONVERGES || closed)
       PetscCall(TransformProfile(kernel, flat, top, &user->exact, reason));
     if (tail == FS_TAIL_CONVERGES && !*reason)
@@ -264,8 +198,8 @@ static PetscErrorCode SampleSymbols(FsKernel *kernel, char reason[FS_REASON_LENG
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (given->symbol) {
-    Callback c = {"user's symbol", given->symbol, given->context, INFINITY};
-    const FsAdaptiveSource source = {c.name, SampleCallback,      &c,         kernel->dim,
+    FsCallback c = {"user's symbol", given->symbol, given->context, kernel->dim, INFINITY};
+    const FsAdaptiveSource source = {c.name, FsSampleCallback,    &c,         kernel->dim,
                                      top,    1 / scales->longest, PETSC_FALSE};
     PetscCall(FsAdaptiveCreate(&source, &user->exact, reason));
     if (*reason || user->exact.power < 0 || !scales->potentials) PetscFunctionReturn(PETSC_SUCCESS);
@@ -322,7 +256,7 @@ static PetscErrorCode Sample(FsKernel *kernel)
   if (user->given.symbol && user->given.profile) PetscCall(Compare(kernel, &ratio, reason));
   PetscCall(FailTogether(kernel->comm, reason));
   PetscCall(CheckSameOnAllRanks(kernel));
-  user->budget = BUDGET;
+  user->budget = FS_BUDGET;
   if (user->exact.power >= 0 && user->exact.table.count)
     kernel->least_order = (PetscInt)(user->exact.power + 1e-6);
   const PetscReal error = PetscMax(user->exact.error, user->tapered.error);
@@ -355,7 +289,7 @@ PetscErrorCode FsKernelUseSamples(FsKernel *kernel, const FsRadialCallbacks *cal
   PetscFunctionBegin;
   Sampled *user;
   PetscCall(PetscNew(&user));
-  *user = (Sampled){.given = *callbacks, .scales = *scales, .budget = BUDGET};
+  *user = (Sampled){.given = *callbacks, .scales = *scales, .budget = FS_BUDGET};
   kernel->data = user;
   kernel->symbol = Symbol;
   kernel->derivatives = Derivatives;

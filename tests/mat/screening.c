@@ -33,12 +33,13 @@ static PetscErrorCode Sweep(PetscInt dim, PetscInt size)
 
 /* As λ → 0, φ is Poisson's potential plus the mass times 1/(2λ) in 1D, or −(ln(λ/2) + γ)/(2π) in
  * 2D. */
-static PetscErrorCode Vanishing(PetscInt dim, PetscReal screening)
+static PetscErrorCode Vanishing(PetscInt dim, PetscReal screening, PetscReal stretch)
 {
   PetscFunctionBegin;
   Fixture f;
   PetscScalar sum;
-  PetscCall(FixtureCreate(&(TestGrid){.dim = dim, .size = {50, 48}, .spacing = {0.25, 0.25}}, &f));
+  PetscCall(FixtureCreate(
+      &(TestGrid){.dim = dim, .size = {50, 48}, .spacing = {0.25, 0.25 * stretch}}, &f));
   PetscCall(FixtureSetKernel(&f, &(TestKernel){.name = "yukawa", .screening = screening}));
   PetscCall(MatMult(f.A, f.rho, f.phi));
   PetscCall(ExactPotential(&f.grid, &(TestKernel){.name = "poisson"}, f.count, f.density,
@@ -46,7 +47,7 @@ static PetscErrorCode Vanishing(PetscInt dim, PetscReal screening)
   PetscCall(VecSum(f.rho, &sum));
   const PetscReal constant =
       dim == 1 ? 0.5 / screening : -(log(screening / 2) + 0.57721566490153286) / (2 * PETSC_PI);
-  PetscCall(VecShift(f.exact, sum * pow(0.25, dim) * constant));
+  PetscCall(VecShift(f.exact, sum * pow(0.25, dim) * stretch * constant));
   PetscCall(CheckClose(f.phi, f.exact, 1e-13, "%dD, screening %g", (int)dim, screening));
   PetscCall(FixtureDestroy(&f));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -61,9 +62,10 @@ static PetscErrorCode Tests(void)
   PetscCall(Sweep(2, 160));
   PetscCall(Sweep(3, 48));
   for (PetscInt dim = 1; dim <= 2; dim++) {
-    PetscCall(Vanishing(dim, 1e-90));
-    PetscCall(Vanishing(dim, 1e-200));
+    PetscCall(Vanishing(dim, 1e-90, 1));
+    PetscCall(Vanishing(dim, 1e-200, 1));
   }
+  PetscCall(Vanishing(2, 1e-200, 100));
   PetscCall(CheckTrue(gsl_set_error_handler(NULL) == CountError && !gsl_errors,
                       "the user's GSL handler is kept, and never called"));
   PetscFunctionReturn(PETSC_SUCCESS);

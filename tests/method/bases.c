@@ -209,6 +209,31 @@ static PetscErrorCode PeriodicCells(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A box of cells is the same box on a grid three times as fine, whatever the kernel. */
+static PetscErrorCode Refined(PetscInt dim, const char options[])
+{
+  PetscFunctionBegin;
+  PetscReal value[2] = {NAN, NAN};
+  for (int i = 0; i < 2; i++) {
+    const PetscInt m = 1 + 2 * i;
+    const TestGrid grid = {
+        .dim = dim, .size = {7 * m, 5 * m, 5 * m}, .spacing = {0.3 / m, 0.2 / m, 0.5 / m}};
+    Fixture f;
+    PetscCall(FixtureCreate(&grid, &f));
+    PetscCall(MatFreeSpaceSetBasis(f.A, FREESPACE_BASIS_CELL));
+    PetscCall(SetOptions(f.A, options));
+    PetscCall(FillNodes(
+        f.rho, Inside,
+        &(Box){.grid = &grid, .low = {m, 0, m}, .high = {5 * m - 1, 3 * m - 1, 5 * m - 1}}));
+    PetscCall(MatMult(f.A, f.rho, f.phi));
+    PetscCall(MiddleValue(&grid, f.phi, &value[i]));
+    PetscCall(FixtureDestroy(&f));
+  }
+  PetscCall(
+      CheckBelow(fabs(value[0] / value[1] - 1), 1e-12, "finer cells, %dD %s", (int)dim, options));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
@@ -229,6 +254,13 @@ static PetscErrorCode Tests(void)
   PetscCall(OneNode(FREESPACE_BASIS_CELL, 0.1894005387092));
   PetscCall(OneNode(FREESPACE_BASIS_LATTICE, 0.2527310098587));
   PetscCall(PeriodicCells());
+  PetscCall(Refined(3, "kernel yukawa screening 2"));
+  PetscCall(Refined(3, "kernel riesz exponent 2.99"));
+  PetscCall(Refined(3, "kernel erfc screening 3"));
+  PetscCall(Refined(3, "kernel biharmonic"));
+  PetscCall(Refined(2, "kernel coulomb"));
+  PetscCall(Refined(2, "kernel erf"));
+  PetscCall(Refined(1, "confinement 0.01,0.1"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
