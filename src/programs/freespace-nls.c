@@ -14,12 +14,20 @@ static const char USAGE[] =
     "  -grid N,N,N           nodes on each axis; one, two or three sizes give the dimension\n"
     "  -half_width L         the box is [-L, L); one value or one per axis\n"
     "  -nls_trap W           V = sum of (W x)^2 / 2; one value or one per axis (1)\n"
-    "  -potential FILE       any V, in place of the trap\n"
+    "  -potential FILE       any V, in place of the trap; one for all components, or one each\n"
     "  -nls_contact BETA, -nls_nonlocal LAMBDA, -nls_lhy GAMMA   (0)\n"
     "  -mat_freespace_kernel NAME   U, one of those listed below (poisson)\n"
+    "  -mat_freespace_boundary free,free,periodic   for a tube, say; the period is 2L\n"
+    "  -mat_freespace_confinement L[,L]   the widths of a 2D or 1D gas across its grid\n"
+    "  -nls_rotation OMEGA   adds the term -OMEGA L_z; ground states are then complex (0)\n"
+    "Mixtures; in a file, the component is the last index\n"
+    "  -nls_components C, -nls_fractions F,F, -nls_masses M,M   (1, equal, 1)\n"
+    "  -nls_contact B11,B12,B22   the upper triangle by rows, as for -nls_nonlocal\n"
     "The ground state\n"
     "  -nls_type NAME        the solver, one of those listed below (pcg)\n"
-    "  -nls_tol T            bound on the residual (1e-9); -nls_max_it N limits the iterations\n"
+    "  -nls_starts N         try N first guesses, from -nls_seed, and keep the lowest state (1)\n"
+    "  -nls_rtol T           bound on the residual, over the state's scale of energy\n"
+    "  -nls_tol T            an absolute bound instead; -nls_max_it N limits the iterations\n"
     "  -nls_monitor, -nls_converged_reason, -nls_view\n"
     "  -initial FILE         a first guess; or, with -evolve, the state to start from\n"
     "  -modes N              also the N lowest Bogoliubov frequencies\n"
@@ -28,6 +36,8 @@ static const char USAGE[] =
     "  -evolve               advance from -ts_init_time (0) to -ts_max_time, in steps of -ts_dt\n"
     "  -ts_time_step DT      another name for -ts_dt; by default the step follows the state\n"
     "  -ts_type NAME         splitstep (with -ts_splitstep_order 2 or 4), rk, cn, ...\n"
+    "  -noise A              first multiply the state by 1 + A times complex Gaussian noise\n"
+    "  -nls_loss KAPPA, -nls_absorber WIDTH   three-body loss, and absorbing layers (0)\n"
     "  -csv FILE             observables, every -csv_interval steps (10)\n"
     "  -snapshots FILE       the state, every -snapshot_interval steps (100), numbered by step\n"
     "How to read the inputs\n"
@@ -70,9 +80,11 @@ static PetscErrorCode FindModes(FsNLSRun *run)
   PetscCall(NLSSolveModes(run->nls, run->psi, run->modes));
   PetscCall(NLSGetConvergedReason(run->nls, &run->reason));
   if (run->reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc1(run->modes, &run->frequencies));
-  for (PetscInt i = 0; i < run->modes; i++)
+  PetscCall(PetscMalloc2(run->modes, &run->frequencies, run->modes, &run->growth_rates));
+  for (PetscInt i = 0; i < run->modes; i++) {
     PetscCall(NLSGetMode(run->nls, i, &run->frequencies[i], NULL, NULL));
+    PetscCall(NLSGetModeGrowthRate(run->nls, i, &run->growth_rates[i]));
+  }
   PetscCall(FsNLSRunWriteModes(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -81,13 +93,14 @@ static PetscErrorCode Evolve(FsNLSRun *run)
 {
   PetscFunctionBegin;
   TS ts;
+  if (run->noise > 0) PetscCall(NLSAddNoise(run->nls, run->psi, run->noise));
   PetscCall(NLSEvolve(run->nls, run->psi));
   PetscCall(NLSGetConvergedReason(run->nls, &run->reason));
   PetscCall(NLSGetTS(run->nls, &ts));
   PetscCall(TSGetTime(ts, &run->time));
   PetscCall(TSGetStepNumber(ts, &run->steps));
   if (run->reason > 0) PetscCall(FsNLSRunWriteState(run));
-  PetscCall(FsNLSRunCloseRecord(run));
+  PetscCall(FsNLSRunCloseLog(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -102,7 +115,7 @@ static PetscErrorCode Run(void)
   if (run.evolve && run.reason >= 0) PetscCall(Evolve(&run));
   PetscCall(NLSComputeObservables(run.nls, run.psi, &run.observables));
   PetscCall(FsNLSRunReport(&run));
-  PetscCall(PetscFree(run.frequencies));
+  PetscCall(PetscFree2(run.frequencies, run.growth_rates));
   PetscCall(VecDestroy(&run.psi));
   PetscCall(NLSDestroy(&run.nls));
   PetscCall(FsInputClose(&run.cube));

@@ -1,9 +1,9 @@
-/* freespace-nls: what it writes while it runs. */
+/* freespace-nls: the monitors, which show progress and record a run in real time. */
 #include "programs/nls_run.h"
 
-#include <errno.h>
 #include <stdarg.h>
 #include <string.h>
+#include <unistd.h>
 
 /* Not collective: rank 0 goes by its own clock. */
 __attribute__((format(printf, 2, 3))) static void ShowProgress(FsNLSRun *run, const char format[],
@@ -46,66 +46,33 @@ void FsNLSSnapshotName(const FsNLSRun *run, PetscInt64 step, FsPath name)
   snprintf(name, sizeof(FsPath), "%.*s_%06lld%.32s", stem, path, (long long)step, dot);
 }
 
-/* `error` is rank 0's errno, or 0. */
-static PetscErrorCode CheckRecord(const FsNLSRun *run, int error)
+/* Steps are counted from time 0, so that a continued run carries on the numbering. If the step is
+   the solver's own choice, the earlier run may have taken more of them, and its snapshots stay. */
+static PetscErrorCode CountEarlierSteps(FsNLSRun *run, TS ts, PetscReal time)
 {
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Bcast(&error, 1, MPI_INT, 0, PETSC_COMM_WORLD));
-  PetscCheck(!error, PETSC_COMM_WORLD, PETSC_ERR_FILE_WRITE, "Cannot write %s: %s", run->csv,
-             strerror(error));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The CSV file is a log: it can be read during the run, outlives one that is killed, and grows when
-   a run is continued. */
-static PetscErrorCode OpenRecord(FsNLSRun *run, PetscBool continued)
-{
-  int error = 0;
-  if (!PetscGlobalRank) {
-    FILE *stream = run->csv_stream = fopen(run->csv, continued ? "a" : "w");
-    if (!stream) {
-      error = errno;
-    } else if (fseek(stream, 0, SEEK_END) || ftell(stream) == 0) {
-      fputs("time,mass,energy,kinetic,trap,contact,nonlocal,lhy,mu,virial", stream);
-      for (PetscInt a = 0; a < run->grid.dim; a++) fprintf(stream, ",center_%c", "xyz"[a]);
-      for (PetscInt a = 0; a < run->grid.dim; a++) fprintf(stream, ",rms_%c", "xyz"[a]);
-      fputc('\n', stream);
-    }
+  PetscReal dt;
+  PetscBool given, synonym;
+  PetscCall(TSGetTimeStep(ts, &dt));
+  run->earlier = time > 0 && dt > 0 ? llround(PetscMin(time / dt, 1e15)) : 0;
+  PetscCall(FsOptionGiven("-ts_dt", &given));
+  PetscCall(FsOptionGiven("-ts_time_step", &synonym));
+  if (!(time > 0) || !run->snapshots[0] || given || synonym) PetscFunctionReturn(PETSC_SUCCESS);
+  while (!PetscGlobalRank) {
+    FsPath name;
+    const PetscInt64 next = (run->earlier / run->snapshot_interval + 1) * run->snapshot_interval;
+    FsNLSSnapshotName(run, next, name);
+    if (access(name, F_OK)) break;
+    run->earlier = next;
   }
-  return CheckRecord(run, error);
-}
-
-static PetscErrorCode WriteRow(FsNLSRun *run, PetscReal time, Vec psi)
-{
-  PetscFunctionBegin;
-  NLSObservables o;
-  FILE *stream = run->csv_stream;
-  PetscCall(NLSComputeObservables(run->nls, psi, &o));
-  if (stream) {
-    const PetscReal values[] = {o.mass,     o.energy, o.kinetic, o.trap,  o.contact,
-                                o.nonlocal, o.lhy,    o.mu,      o.virial};
-    fprintf(stream, "%.13g", time);
-    for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(values); i++)
-      fprintf(stream, ",%.17g", values[i]);
-    for (PetscInt a = 0; a < run->grid.dim; a++) fprintf(stream, ",%.17g", o.center[a]);
-    for (PetscInt a = 0; a < run->grid.dim; a++) fprintf(stream, ",%.17g", o.rms[a]);
-    fputc('\n', stream);
-  }
-  PetscCall(CheckRecord(run, stream && fflush(stream) ? errno : 0));
+  PetscCallMPI(MPI_Bcast(&run->earlier, 1, MPIU_INT64, 0, PETSC_COMM_WORLD));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FsNLSRunCloseRecord(FsNLSRun *run)
-{
-  const int error = run->csv_stream && fclose(run->csv_stream) ? errno : 0;
-  run->csv_stream = NULL;
-  return CheckRecord(run, error);
 }
 
 static PetscErrorCode WriteSnapshot(const FsNLSRun *run, PetscInt64 step, PetscReal time, Vec psi)
 {
   PetscFunctionBegin;
-  const FsHeader header = FsNLSRunHeader(run, FS_COMPLEX_VALUES);
+  const FsHeader header = FsNLSRunStateHeader(run);
   FsPath name;
   FsNLSSnapshotName(run, step, name);
   PetscCall(FsWriteField(name, &header, psi));
@@ -113,26 +80,20 @@ static PetscErrorCode WriteSnapshot(const FsNLSRun *run, PetscInt64 step, PetscR
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Steps are counted from time 0, so that a continued run carries on the numbering. */
 static PetscErrorCode MonitorStep(TS ts, PetscInt step, PetscReal time, Vec psi, void *context)
 {
   PetscFunctionBegin;
   FsNLSRun *run = context;
   TSConvergedReason finished;
   NLSConvergedReason reason;
-  if (step == 0) {
-    PetscReal dt;
-    PetscCall(TSGetTimeStep(ts, &dt));
-    run->earlier = time > 0 && dt > 0 ? llround(PetscMin(time / dt, 1e15)) : 0;
-    if (run->csv[0]) PetscCall(OpenRecord(run, (PetscBool)(time > 0)));
-  }
+  if (step == 0) PetscCall(CountEarlierSteps(run, ts, time));
   PetscCall(TSGetConvergedReason(ts, &finished));
   PetscCall(NLSGetConvergedReason(run->nls, &reason));
   ShowProgress(run, "step %" PetscInt_FMT ", time %g", step, time);
   if (step < 0 || reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscInt64 total = run->earlier + step;
   if (run->csv[0] && (total % run->csv_interval == 0 || step == 0 || finished))
-    PetscCall(WriteRow(run, time, psi));
+    PetscCall(FsNLSRunLog(run, time, psi));
   if (run->snapshots[0] && total % run->snapshot_interval == 0 && (step > 0 || total == 0))
     PetscCall(WriteSnapshot(run, total, time, psi));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -6,6 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+PetscErrorCode FsOptionGiven(const char name[], PetscBool *given)
+{
+  const char *value;
+  return PetscOptionsFindPair(NULL, NULL, name, &value, given);
+}
+
 PetscErrorCode FsOptionText(const char name[], char text[PETSC_MAX_PATH_LEN])
 {
   PetscFunctionBegin;

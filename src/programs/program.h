@@ -36,6 +36,9 @@ PetscErrorCode FsRefuseUnknownOptions(void);
    the warning into the JSON file. */
 PetscErrorCode FsWarnUnusedOptions(void);
 
+/* Whether the option is there, with a value or without. */
+PetscErrorCode FsOptionGiven(const char name[], PetscBool *given);
+
 /* Strict readers, whose errors name the option. An absent option leaves the values alone, and gives
    a count of 0 or an empty text. Lists are separated by commas; reals must be finite. `count` may
    be NULL. */
