@@ -105,7 +105,7 @@ static Gaussian FitTail(const FsTail *tail)
   const PetscReal span = k[1] * k[1] - k[0] * k[0], narrow = PetscMin(2 * fraction, 1);
   PetscReal rate = log(tail->largest[0] / tail->largest[1]) / span;
   if (k[0] > 0) {
-    const PetscReal from_peak = -log(fraction) / (k[0] * k[0] * (1 + 0.75 * fraction * fraction));
+    const PetscReal from_peak = -log(fraction) / (k[0] * k[0] * (1 + 0.8 * fraction * fraction));
     rate += narrow * (from_peak - rate);
   }
   return (Gaussian){PetscMin(tail->largest[0] * exp(-rate * span), 4 * tail->largest[1]), rate,

@@ -1,4 +1,4 @@
-/* The operator as a Mat: symmetry, the diagonal, the shell's operations, copies and KSP. */
+/* The operator as a Mat: symmetry, the diagonal, scalings, sums, copies and KSP. */
 // test: ranks=1,3 quick
 #include "support/fixture.h"
 
@@ -160,6 +160,39 @@ static PetscErrorCode ModifiedGradient(Fixture *f)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A + 2B, where B is another operator on the same DMDA. */
+static PetscErrorCode SumOfOperators(void)
+{
+  PetscFunctionBegin;
+  Fixture f;
+  Mat B, dense;
+  PetscCall(FixtureCreate(&(TestGrid){.dim = 1, .size = {12}, .spacing = {0.3}}, &f));
+  PetscCall(MatDuplicate(f.A, MAT_COPY_VALUES, &B));
+  PetscCall(MatFreeSpaceMultGradient(f.A, f.rho, &f.phi));
+  PetscCall(MatAXPY(f.A, 2, B, DIFFERENT_NONZERO_PATTERN));
+  PetscCall(CheckFlags(f.A, PETSC_TRUE, PETSC_TRUE, "of a sum"));
+  PetscCall(CheckRefused(MatFreeSpaceMultGradient(f.A, f.rho, &f.phi), "added to"));
+  for (int i = 1; i <= 2; i++) {
+    PetscCall(DMDASetUniformCoordinates(f.da, 0, i, 0, 0, 0, 0));
+    PetscCall(MatMult(B, f.rho, f.exact));
+    PetscCall(VecScale(f.exact, 3));
+    PetscCall(MatMult(f.A, f.rho, f.phi));
+    PetscCall(CheckClose(f.phi, f.exact, 1e-14, "a sum follows the coordinates"));
+  }
+  PetscCall(MatZeroRows(f.A, 1, (const PetscInt[]){-1}, 1, NULL, NULL));
+  PetscCall(CheckRefused(MatZeroRows(f.A, 1, (const PetscInt[]){12}, 1, NULL, NULL), "last row"));
+  PetscCall(MatConvert(f.A, MATDENSE, MAT_INITIAL_MATRIX, &dense));
+  PetscCall(MatMult(dense, f.rho, f.phi));
+  PetscCall(CheckClose(f.phi, f.exact, 1e-14, "converted to a dense matrix"));
+  PetscCall(CheckRefused(MatCopy(f.A, B, SAME_NONZERO_PATTERN), "added to it"));
+  PetscCall(MatScale(B, 2));
+  PetscCall(CheckRefused(MatMult(f.A, f.rho, f.phi), "has changed since"));
+  PetscCall(MatDestroy(&dense));
+  PetscCall(MatDestroy(&B));
+  PetscCall(FixtureDestroy(&f));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
@@ -174,6 +207,7 @@ static PetscErrorCode Tests(void)
   PetscCall(ShellOperations(&f, PETSC_FALSE));
   PetscCall(ModifiedGradient(&f));
   PetscCall(FixtureDestroy(&f));
+  PetscCall(SumOfOperators());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

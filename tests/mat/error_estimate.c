@@ -5,6 +5,13 @@
 #include "support/fixture.h"
 
 static PetscBool all;
+static PetscBool users; /* the kernel is given by its symbol, which is this one */
+
+static PetscErrorCode YukawaSymbol(PetscReal k, PetscReal *value, PETSC_UNUSED void *context)
+{
+  *value = 1 / (k * k + 1);
+  return PETSC_SUCCESS;
+}
 
 /* The extremes of estimate over truth, for the potential and for the gradient. */
 typedef struct {
@@ -62,6 +69,11 @@ static PetscErrorCode Widths(const TestGrid *grid, const TestKernel *kernel, Pet
   Ratios ratios = {{INFINITY, INFINITY}, {0, 0}};
   PetscCall(FixtureCreate(grid, &f));
   PetscCall(FixtureSetKernel(&f, kernel));
+  const FreeSpaceBoundary boundary[] = {(FreeSpaceBoundary)grid->wraps[0],
+                                        (FreeSpaceBoundary)grid->wraps[1],
+                                        (FreeSpaceBoundary)grid->wraps[2]};
+  PetscCall(MatFreeSpaceSetBoundary(f.A, boundary));
+  if (users) PetscCall(MatFreeSpaceSetUserKernel(f.A, YukawaSymbol, NULL, NULL));
   for (size_t w = 0; w < PETSC_STATIC_ARRAY_LENGTH(WIDTHS); w++) {
     for (size_t o = 0; o < 3; o++) {
       if (!all && (grid->dim == 3 ? w % 3 != 1 || o != w / 3 : o != (w + 2) % 3)) continue;
@@ -165,6 +177,14 @@ static PetscErrorCode Tests(void)
   PetscCall(Widths(&cube, &(TestKernel){.name = "dipolar", .dipole = {1, 2, 3}}, 3));
   if (all) PetscCall(Widths(&cube, &(TestKernel){.name = "biharmonic"}, 3));
   if (all) PetscCall(Widths(&cube, &(TestKernel){.name = "dipolar", .dipole = {0, 0, 1}}, 1));
+  const TestGrid strip = {
+      .dim = 2, .size = {32, 45}, .spacing = {0.25, 0.4}, .wraps = {PETSC_TRUE}};
+  PetscCall(Widths(&strip, &poisson, 2));
+  PetscCall(Widths(&plane, &(TestKernel){.name = "erfc", .screening = 2}, 2));
+  PetscCall(Widths(&plane, &(TestKernel){.name = "erf", .screening = 2}, 2));
+  PetscCall(Widths(&plane, &(TestKernel){.name = "erf", .screening = 0.5}, 2));
+  users = PETSC_TRUE;
+  PetscCall(Widths(&plane, &(TestKernel){.name = "yukawa", .screening = 1}, 2));
   PetscCall(ManyAtoms());
   PetscCall(Cusp());
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -3,6 +3,8 @@
 // test: ranks=1,4
 #include "support/fixture.h"
 
+#include <petsc/private/petscimpl.h>
+
 static PetscErrorCode CountSetUps(int *count)
 {
   PetscFunctionBegin;
@@ -72,12 +74,46 @@ static PetscErrorCode NewCoordinates(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The coordinates' state rises on the one rank that asks for write access to them. */
+static PetscErrorCode TouchedCoordinates(void)
+{
+  PetscFunctionBegin;
+  Fixture f;
+  Vec coordinates;
+  PetscScalar *x;
+  PetscMPIInt rank;
+  PetscObjectState states[2];
+  int set_ups[2] = {0, 0};
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  PetscCall(FixtureCreate(&(TestGrid){.dim = 2, .size = {12, 12}, .spacing = {0.25, 0.25}}, &f));
+  PetscCall(PetscObjectStateGet((PetscObject)f.A, &states[0]));
+  PetscCall(MatMult(f.A, f.rho, f.exact));
+  PetscCall(CountSetUps(&set_ups[0]));
+  PetscCall(DMGetCoordinates(f.da, &coordinates));
+  if (rank == 0) PetscCall(VecGetArray(coordinates, &x));
+  if (rank == 0) PetscCall(VecRestoreArray(coordinates, &x));
+  PetscCall(MatMult(f.A, f.rho, f.phi));
+  PetscCall(CountSetUps(&set_ups[1]));
+  PetscCall(PetscObjectStateGet((PetscObject)f.A, &states[1]));
+  PetscCall(CheckClose(f.phi, f.exact, 0, "coordinates that were only touched"));
+  PetscCall(CheckTrue(set_ups[0] == set_ups[1] && states[0] == states[1],
+                      "they keep the set-up and the state"));
+
+  const PetscLogDouble before = petsc_allreduce_ct;
+  PetscCall(MatMult(f.A, f.rho, f.phi));
+  if (!PetscDefined(USE_DEBUG))
+    PetscCall(CheckTrue(petsc_allreduce_ct == before, "a product waits for no reduction"));
+  PetscCall(FixtureDestroy(&f));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
   PetscCall(PetscLogDefaultBegin());
   PetscCall(RepeatedProducts());
   PetscCall(NewCoordinates());
+  PetscCall(TouchedCoordinates());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,7 +4,7 @@
    them. -seed and -steps give other sequences. */
 // test: ranks=1,3 quick
 #include "support/dense.h"
-#include "support/fixture.h"
+#include "support/draw.h"
 
 #include <petsc/private/petscimpl.h>
 
@@ -25,14 +25,6 @@ typedef struct {
 #define EACH_ENTRY(t)                                                                              \
   for (PetscInt i = 0; i < (t)->n; i++)                                                            \
     for (PetscInt j = 0; j < (t)->n; j++)
-
-static unsigned long long random_state;
-
-static int Draw(PetscInt count)
-{
-  random_state = random_state * 6364136223846793005ULL + 1442695040888963407ULL;
-  return (int)((random_state >> 33) % (unsigned long long)count);
-}
 
 /* Few digits, so that sums cancel exactly; complex one time in four where scalars are. */
 static PetscScalar DrawNumber(void)
@@ -357,10 +349,9 @@ static PetscErrorCode Sequence(const TestGrid *grid, PetscInt steps)
 static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
-  PetscInt seed = 1, steps = WorldSize() == 1 ? 150 : 40;
-  PetscCall(PetscOptionsGetInt(NULL, NULL, "-seed", &seed, NULL));
+  PetscInt steps = WorldSize() == 1 ? 150 : 40;
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-steps", &steps, NULL));
-  random_state = 1000ULL * (unsigned)seed + (unsigned)WorldSize();
+  PetscCall(SeedDraws());
   PetscCall(Sequence(&(TestGrid){.dim = 1, .size = {11}, .spacing = {0.3}}, steps));
   PetscCall(
       Sequence(&(TestGrid){.dim = 2, .size = {3, 4}, .spacing = {0.3, 0.5}, .dof = 2}, steps));
