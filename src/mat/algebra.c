@@ -137,11 +137,12 @@ static PetscErrorCode MatAXPY_FreeSpace(Mat A, PetscScalar factor, Mat X,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A vector of ones on the rows that any rank lists, and of zeros elsewhere. */
+/* A vector of ones on the rows that any rank lists, and of zeros elsewhere. Negative rows are
+   skipped, as in MatSetValues(). */
 static PetscErrorCode MarkRows(Mat A, PetscInt count, const PetscInt rows[], Vec *marks)
 {
   PetscFunctionBegin;
-  PetscInt own_count, *own, stray = 0;
+  PetscInt listed_count = 0, *listed, own_count, *own, stray = 0;
   PetscScalar *values;
   for (PetscInt i = 0; i < count; i++) stray = PetscMax(stray, rows[i]);
   PetscCallMPI(
@@ -149,7 +150,11 @@ static PetscErrorCode MarkRows(Mat A, PetscInt count, const PetscInt rows[], Vec
   PetscCheck(stray < A->rmap->N, PetscObjectComm((PetscObject)A), PETSC_ERR_ARG_OUTOFRANGE,
              "Row %" PetscInt_FMT " cannot be zeroed: the last row is %" PetscInt_FMT, stray,
              A->rmap->N - 1);
-  PetscCall(PetscLayoutMapLocal(A->rmap, count, rows, &own_count, &own, NULL));
+  PetscCall(PetscMalloc1(count, &listed));
+  for (PetscInt i = 0; i < count; i++)
+    if (rows[i] >= 0) listed[listed_count++] = rows[i];
+  PetscCall(PetscLayoutMapLocal(A->rmap, listed_count, listed, &own_count, &own, NULL));
+  PetscCall(PetscFree(listed));
   PetscCall(MatCreateVecs(A, NULL, marks));
   PetscCall(VecGetArray(*marks, &values));
   for (PetscInt i = 0; i < own_count; i++) values[own[i]] = 1;

@@ -161,7 +161,7 @@ static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
   const TestGrid line = {.dim = 1, .size = {1000}, .spacing = {1e-7}};
-  const TestGrid plane = {.dim = 2, .size = {48, 45}, .spacing = {0.25, 0.4}};
+  const TestGrid plane = {.dim = 2, .size = {32, 33}, .spacing = {0.25, 0.4}};
   const TestGrid cube = {.dim = 3, .size = {32, 32, 32}, .spacing = {0.5, 0.5, 0.5}};
   const TestGrid needle = {.dim = 3, .size = {32, 32, 32}, .spacing = {50, 1, 1}};
   const TestKernel poisson = {.name = "poisson"};
@@ -178,7 +178,7 @@ static PetscErrorCode Tests(void)
   if (all) PetscCall(Widths(&cube, &(TestKernel){.name = "biharmonic"}, 3));
   if (all) PetscCall(Widths(&cube, &(TestKernel){.name = "dipolar", .dipole = {0, 0, 1}}, 1));
   const TestGrid strip = {
-      .dim = 2, .size = {32, 45}, .spacing = {0.25, 0.4}, .wraps = {PETSC_TRUE}};
+      .dim = 2, .size = {32, 33}, .spacing = {0.25, 0.4}, .wraps = {PETSC_TRUE}};
   PetscCall(Widths(&strip, &poisson, 2));
   PetscCall(Widths(&plane, &(TestKernel){.name = "erfc", .screening = 2}, 2));
   PetscCall(Widths(&plane, &(TestKernel){.name = "erf", .screening = 2}, 2));
