@@ -1,6 +1,5 @@
 """The Schrödinger tutorials, which fail if they miss their known answers, and the manual."""
 import re
-import shlex
 import sys
 
 import pytest
@@ -12,9 +11,9 @@ FAST = ["-mat_freespace_planner", "estimate"]
 
 @pytest.mark.parametrize("name", ["condensate", "modes", "quench", "droplet", "soliton"])
 def test_plot(name, tmp_path):
-    done = run(sys.executable, ROOT / f"tutorials/nls_{name}.py", *FAST, cwd=tmp_path,
-               env={"FREESPACE_NLS": shlex.quote(str(BUILD / "bin/freespace-nls"))})
-    assert "warning" not in done.stderr
+    done = run(sys.executable, ROOT / f"tutorials/nls_{name}.py", cwd=tmp_path,
+               env={"PYTHONPATH": str(BUILD / "python"), "MPLBACKEND": "Agg"})
+    assert "Warning" not in done.stderr
     assert (tmp_path / f"nls_{name}.png").read_bytes().startswith(b"\x89PNG")
 
 
