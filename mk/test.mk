@@ -20,6 +20,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 $(BUILD)/obj/tests/%.o: private EXTRA_FLAGS += -Itests
 
 $(BUILD)/tests/bench/product $(BUILD)/tests/bench/targets: private EXTRA_LIBS += -lfftw3_mpi
+$(BUILD)/tests/transform/host: private EXTRA_LIBS += -lfftw3_threads
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(SUPPORT) $(INTERNAL) $(LIBRARIES)
 	$(call link_program,../../lib)
