@@ -17,7 +17,7 @@ typedef struct {
   Mat fresh;
   Dense K, weight, extra;
   Vec *v;     /* 7 */
-  int uneven; /* the flags may be those that MatDiagonalScale() left */
+  int uneven; /* the two sides have been scaled by different vectors */
   PetscReal worst;
   int wrong_flags, stale_states;
 } Trial;
@@ -149,7 +149,7 @@ static PetscErrorCode ScaleSides(Trial *t)
   PetscCall(DrawVector(t, l, t->v[0]));
   PetscCall(DrawVector(t, r, t->v[1]));
   EACH_ENTRY(t) ScaleEntry(t, i, j, (kind == 1 ? 1 : l[i]) * (kind == 3 ? l[j] : kind ? r[j] : 1));
-  t->uneven = kind != 3;
+  t->uneven |= kind != 3;
   return MatDiagonalScale(t->f.A, kind == 1 ? NULL : t->v[0], kind ? t->v[kind != 3] : NULL);
 }
 
@@ -283,8 +283,8 @@ static PetscErrorCode CompareGradient(Trial *t)
   return PETSC_SUCCESS;
 }
 
-/* MatDiagonalScale() itself declares a matrix unsymmetric after different vectors, even constant
-   ones. */
+/* A flag that is true must hold. So must a false one, but for PETSc's rule that scaling the sides
+   by different vectors makes a matrix unsymmetric, which overlooks proportional ones. */
 static PetscErrorCode CompareFlags(Trial *t)
 {
   for (int hermitian = 0; hermitian < 2; hermitian++) {
@@ -313,7 +313,7 @@ static PetscErrorCode Step(Trial *t)
   PetscErrorCode (*const step)(Trial *) = STEPS[Draw(PETSC_STATIC_ARRAY_LENGTH(STEPS))];
   EACH_ENTRY(t) before.at[i][j] = Entry(t, i, j);
   PetscCall(PetscObjectStateGet((PetscObject)t->f.A, &states[0]));
-  if (step == Restart || step == ZeroRow || step == Add || step == SetDiagonal) t->uneven = 0;
+  if (step == Restart) t->uneven = 0;
   PetscCall(step(t));
   PetscCall(CompareProducts(t));
   PetscCall(PetscObjectStateGet((PetscObject)t->f.A, &states[1]));
@@ -335,6 +335,7 @@ static PetscErrorCode Sequence(const TestGrid *grid, PetscInt steps)
   t.choice[GEOMETRY] = (int)grid->dim;
   PetscCall(Refresh(&t));
   PetscCall(Restart(&t));
+  PetscCall(CompareProducts(&t));
   for (PetscInt step = 0; step < steps; step++) PetscCall(Step(&t));
   const int dim = (int)grid->dim;
   PetscCall(CheckBelow(t.worst, 1e-12, "%dD: products, transposes, diagonals and gradients", dim));
