@@ -17,8 +17,8 @@ typedef struct {
   FsStamp stamp;                              /* at the end of the last step */
   PetscObjectState space_revision, looked_at; /* the latter is the model's, at the last look */
   PetscBool decayed;               /* since the last look, so that the mass may have fallen */
-  PetscReal mass;                  /* at the start, or 0 before it is known */
-  PetscReal least_peak, most_peak; /* of the density so far */
+  PetscReal mass;                  /* at the start, less what has decayed; 0 if not yet known */
+  PetscReal least_peak, most_mass; /* so far: of the density, and of `mass` */
   PetscBool has_energy;            /* the next two were taken under the present equation */
   PetscReal energy, magnitude;     /* per unit mass: the energy, and the size of its parts */
   PetscReal warned_step;           /* the caller's step that the warnings name, or 0 */

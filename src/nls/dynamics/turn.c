@@ -6,9 +6,7 @@
 #include "base/threads.h"
 #include "nls/dynamics/flows.h"
 #include "transform/distribute/remap.h"
-
-/* Lines are transformed so many at a time, so that a cache line read across them is used whole. */
-enum { BUNDLE = 4 };
+#include "transform/line/axis.h"
 
 /* A wider turn is made in pieces, since its shears would push a state out of the box. */
 static const PetscReal WIDEST = 0.1;
@@ -16,33 +14,15 @@ static const PetscReal WIDEST = 0.1;
 typedef struct {
   FsBox lines;    /* this rank's share of the whole lines along the axis */
   FsRemap *remap; /* from the owned box to them */
-  fftw_plan forward, backward;
+  FsAxis axis;
 } Shear;
 
 struct FsTurner {
   Shear shear[2];
   PetscReal *moved, *work; /* the lines, if they are not the owned box, and the remaps' scratch */
-  PetscReal *scratch;      /* for each thread, a bundle and its spectrum */
+  PetscReal *scratch;      /* for each thread, a bundle and the factors for it */
   size_t bundle, pitch;    /* the reals of a bundle, and from one thread's to the next's */
 };
-
-static PetscErrorCode Plan(const FsSpace *space, PetscInt axis, FsTurner *turner)
-{
-  PetscFunctionBegin;
-  Shear *shear = &turner->shear[axis];
-  const ptrdiff_t size = space->grid.size[axis];
-  const fftw_iodim64 line = {size, 1, 1}, bundle = {BUNDLE, size, size};
-  const unsigned flags = FsPlannerFlags(space->tuning.planner);
-  fftw_complex *values = (fftw_complex *)turner->scratch;
-  fftw_complex *spectrum = (fftw_complex *)(turner->scratch + turner->bundle);
-  shear->forward =
-      fftw_plan_guru64_dft(1, &line, 1, &bundle, values, spectrum, FFTW_FORWARD, flags);
-  shear->backward =
-      fftw_plan_guru64_dft(1, &line, 1, &bundle, spectrum, values, FFTW_BACKWARD, flags);
-  PetscCheck(shear->forward && shear->backward, PETSC_COMM_SELF, PETSC_ERR_LIB,
-             "FFTW cannot plan a transform of length %td", size);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 static PetscErrorCode Create(const FsSpace *space, FsTurner **created)
 {
@@ -51,13 +31,16 @@ static PetscErrorCode Create(const FsSpace *space, FsTurner **created)
   size_t moved = 0, work = 0;
   PetscCall(PetscNew(created));
   FsTurner *turner = *created;
-  turner->bundle = (size_t)PetscMax(grid->size[0], grid->size[1]) * 2 * BUNDLE;
+  const FsInstructions *instructions = FsInstructionSet(0);
+  turner->bundle = FsBundlePitch(instructions, PetscMax(FsAxisRoom(grid->size[0], grid->size[0]),
+                                                        FsAxisRoom(grid->size[1], grid->size[1])));
   turner->pitch = FsThreadPitch(2 * turner->bundle);
   PetscCall(FsAllocate(turner->pitch * (size_t)space->tuning.threads, &turner->scratch));
   for (PetscInt axis = 0; axis < 2; axis++) {
     Shear *shear = &turner->shear[axis];
     shear->lines = FsGridPencil(grid, axis);
-    PetscCall(Plan(space, axis, turner));
+    PetscCall(FsAxisCreate(grid->size[axis], grid->spacing[axis], grid->size[axis], PETSC_FALSE,
+                           instructions, &shear->axis));
     if (grid->ranks[axis] == 1) continue;
     PetscCall(FsRemapCreate(space->comm, &grid->owned, &shear->lines, 2, &shear->remap));
     moved = PetscMax(moved, 2 * FsBoxVolume(&shear->lines));
@@ -76,8 +59,7 @@ PetscErrorCode FsTurnerDestroy(FsTurner **destroyed)
   for (int axis = 0; axis < 2; axis++) {
     Shear *shear = &turner->shear[axis];
     PetscCall(FsRemapDestroy(&shear->remap));
-    if (shear->forward) fftw_destroy_plan(shear->forward);
-    if (shear->backward) fftw_destroy_plan(shear->backward);
+    PetscCall(FsAxisDestroy(&shear->axis));
   }
   PetscCall(FsFree(&turner->moved));
   PetscCall(FsFree(&turner->work));
@@ -86,49 +68,64 @@ PetscErrorCode FsTurnerDestroy(FsTurner **destroyed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Multiplies wave p of a line by exp(ip angle)/size. The Nyquist wave has no slope, and stays. */
-FS_VECTORISED static void Slide(int size, PetscReal angle, PetscReal spectrum[])
+/* Moves each line of a bundle by its distance, and undoes the transforms' factor. `turns` has room
+   for two reals for each value. */
+FS_VECTORISED static void Slide(const FsAxis *axis, const PetscReal distance[], PetscReal turns[],
+                                PetscReal spectrum[])
 {
-  const PetscReal scale = 1.0 / size;
+  const size_t lanes = axis->instructions->lanes, size = (size_t)axis->size;
+  PetscReal *c = turns, *s = turns + size * lanes;
+  for (size_t i = 0; i < size; i++)
+    for (size_t l = 0; l < lanes; l++) c[i * lanes + l] = axis->odd[i] * distance[l];
   FS_SIMD_LOOP()
-  for (int i = 0; i < size; i++) {
-    const int p = (2 * i < size) * i + (2 * i > size) * (i - size);
-    PetscReal c, s;
-    FsCosSin(p * angle, &c, &s);
-    FsMultiplyComplex(&spectrum[2 * (ptrdiff_t)i], scale * c, scale * s);
+  for (size_t i = 0; i < size * lanes; i++) FsCosSin(c[i], &c[i], &s[i]);
+  const PetscReal scale = 1.0 / (PetscReal)size;
+  for (size_t i = 0; i < size; i++, c += lanes, s += lanes) {
+    PetscReal *re = spectrum + 2 * lanes * i, *im = re + lanes;
+    FS_SIMD_LOOP()
+    for (size_t l = 0; l < lanes; l++) {
+      const PetscReal real = scale * (re[l] * c[l] - im[l] * s[l]);
+      im[l] = scale * (re[l] * s[l] + im[l] * c[l]);
+      re[l] = real;
+    }
   }
 }
 
-/* f(x) ← f(x + slope y) along axis 0, or the same with x and y exchanged, on whole lines. */
+/* f(x) ← f(x + slope y) along axis 0, or the same with x and y exchanged, on whole lines. They go
+   through the transform in the bundles of transform/line/instructions.h. */
 static void ShearLines(const FsSpace *space, const FsTurner *turner, PetscInt axis, PetscReal slope,
                        PetscReal values[])
 {
   const Shear *shear = &turner->shear[axis];
   const PetscInt across = 1 - axis, *count = shear->lines.count;
-  const size_t size = (size_t)count[axis], rows = (size_t)count[across];
-  const size_t stride[2] = {1, (size_t)count[0]}, bundles = (rows + BUNDLE - 1) / BUNDLE;
-  const PetscReal unit = 2 * PETSC_PI * slope / FsSpaceLength(space, axis);
   const PetscInt shift = shear->lines.start[across] - space->grid.owned.start[across];
+  const size_t size = (size_t)count[axis], rows = (size_t)count[across];
+  const size_t lanes = shear->axis.instructions->lanes, bundles = (rows + lanes - 1) / lanes;
+  const size_t stride[2] = {2, 2 * (size_t)count[0]};
   FS_THREAD_LOOP(space, )
   for (size_t task = 0; task < bundles * (size_t)count[2]; task++) {
-    const size_t first = task % bundles * BUNDLE, lines = PetscMin(BUNDLE, rows - first);
+    const size_t first = task % bundles * lanes, lines = PetscMin(lanes, rows - first);
     PetscReal *bundle = turner->scratch + turner->pitch * (size_t)FsThread();
-    PetscReal *spectrum = bundle + turner->bundle;
-    PetscReal *corner = values + 2 * (task / bundles * size * rows + first * stride[across]);
-    for (size_t i = 0; i < size; i++)
-      for (size_t l = 0; l < lines; l++)
-        PAIR(bundle + 2 * (l * size + i)) =
-            PAIR(corner + 2 * (i * stride[axis] + l * stride[across]));
-    for (size_t i = 2 * lines * size; i < size * 2 * BUNDLE; i++) bundle[i] = 0;
-    fftw_execute_dft(shear->forward, (fftw_complex *)bundle, (fftw_complex *)spectrum);
-    for (size_t l = 0; l < lines; l++)
-      Slide((int)size, unit * FsSpaceCoordinate(space, across, shift + (PetscInt)(first + l)),
-            spectrum + 2 * l * size);
-    fftw_execute_dft(shear->backward, (fftw_complex *)spectrum, (fftw_complex *)bundle);
-    for (size_t i = 0; i < size; i++)
-      for (size_t l = 0; l < lines; l++)
-        PAIR(corner + 2 * (i * stride[axis] + l * stride[across])) =
-            PAIR(bundle + 2 * (l * size + i));
+    PetscReal *corner = values + task / bundles * 2 * size * rows + first * stride[across];
+    PetscReal distance[FS_MOST_LANES];
+    for (size_t l = 0; l < lanes; l++) {
+      const PetscReal *line = corner + PetscMin(l, lines - 1) * stride[across];
+      distance[l] = slope * FsSpaceCoordinate(space, across, shift + (PetscInt)(first + l));
+      for (size_t i = 0; i < size; i++) {
+        bundle[2 * lanes * i + l] = line[i * stride[axis]];
+        bundle[2 * lanes * i + lanes + l] = line[i * stride[axis] + 1];
+      }
+    }
+    FsAxisForward(&shear->axis, bundle, bundle);
+    Slide(&shear->axis, distance, bundle + turner->bundle, bundle);
+    FsAxisBackward(&shear->axis, bundle, bundle);
+    for (size_t l = 0; l < lines; l++) {
+      PetscReal *line = corner + l * stride[across];
+      for (size_t i = 0; i < size; i++) {
+        line[i * stride[axis]] = bundle[2 * lanes * i + l];
+        line[i * stride[axis] + 1] = bundle[2 * lanes * i + lanes + l];
+      }
+    }
   }
 }
 

@@ -85,16 +85,17 @@ static PetscErrorCode CheckHealth(FsDynamics *dynamics, Vec psi)
   PetscCall(FsFieldOpen(model->space, model->components, psi, FS_READ, &field));
   PetscCall(FsMeasureHealth(field, &health));
   watch->least_peak = PetscMin(watch->least_peak, health.peak);
-  watch->most_peak = PetscMax(watch->most_peak, health.peak);
+  watch->most_mass = PetscMax(watch->most_mass, watch->mass);
   PetscCall(FsHasCollapsed(model, field, &health, watch->least_peak, &collapsed));
   PetscCall(FsFieldClose(psi, FS_READ, &field));
   if (collapsed) dynamics->owner->reason = NLS_DIVERGED_COLLAPSE;
   /* A resonant step fills the box and the spectrum with short waves, which no grid would cure. */
   if (collapsed || dynamics->resonant) PetscFunctionReturn(PETSC_SUCCESS);
-  /* What is absorbed is meant to reach the faces, and its remains count for little. */
+  /* What is absorbed is meant to reach the faces, and its remains count for little. The steep
+     fall of a wave in the layer widens its spectrum, which does no harm. */
   if (model->traits.absorbing) {
     health.worst.face = 0;
-    health.worst.spectrum *= sqrt(health.peak / watch->most_peak);
+    health.worst.spectrum *= 0.1 * watch->mass / watch->most_mass;
   }
   PetscCall(FsWarnHealth(dynamics->owner, &health));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,6 +1,8 @@
 /* A solve for the modes, the life of its EPS, and its results. */
 #include "nls/modes/modes.h"
 
+#include <slepc/private/epsimpl.h>
+
 /* Vectors beyond those wanted in the blocks of SLEPc's own types. */
 enum { SPARE_VECTORS = 3 };
 
@@ -69,31 +71,55 @@ static PetscErrorCode HasOption(const FsModes *modes, const char name[], PetscBo
                                     : PETSC_SUCCESS;
 }
 
-/* Unless the caller or the options have chosen a type. A block size for LOBPCG chooses that. */
-static PetscErrorCode ChooseType(FsModes *modes)
+/* The type in the options, if they are `due`, or else the caller's. Without either, a block size
+   for LOBPCG chooses that. */
+static PetscErrorCode ChooseType(FsModes *modes, PetscBool due)
 {
   PetscFunctionBegin;
-  EPSType type;
-  PetscBool chosen, blocks;
-  PetscCall(EPSGetType(modes->eps, &type));
-  PetscCall(HasOption(modes, "-eps_type", &chosen));
+  const PetscObject eps = (PetscObject)modes->eps;
+  char given[64] = "";
+  PetscBool blocks;
+  if (due)
+    PetscCall(
+        PetscOptionsGetString(eps->options, eps->prefix, "-eps_type", given, sizeof(given), NULL));
   PetscCall(HasOption(modes, "-eps_lobpcg_blocksize", &blocks));
-  if (!type && !chosen) PetscCall(EPSSetType(modes->eps, blocks ? EPSLOBPCG : EPSBOGOLIUBOV));
+  if (given[0]) PetscCall(EPSSetType(modes->eps, given));
+  if (!eps->type_name) PetscCall(EPSSetType(modes->eps, blocks ? EPSLOBPCG : EPSBOGOLIUBOV));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The ST of the type bogoliubov does nothing, so a type that follows it gets its own default. */
-static PetscErrorCode ReleaseST(EPS eps)
+/* Gives the ST and its KSP what a new type needs, unless the caller has chosen the KSP. SLEPc would
+   keep those of the previous type, and its DS and category too. Its Krylov methods solve with the
+   energy's matrix, and the others only precondition with it. */
+static PetscErrorCode FitInnerSolver(FsModes *modes)
 {
   PetscFunctionBegin;
+  const PetscObject eps = (PetscObject)modes->eps;
+
   ST st;
-  PetscBool preconditioned, unsuited;
-  PetscCall(EPSGetST(eps, &st));
-  PetscCall(PetscObjectTypeCompare((PetscObject)st, STPRECOND, &unsuited));
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)eps, &preconditioned, EPSBOGOLIUBOV, EPSLOBPCG,
-                                      EPSGD, EPSJD, EPSRQCG, EPSBLOPEX, EPSPRIMME, ""));
-  if (preconditioned) PetscCall(STSetType(st, STPRECOND));
-  else if (unsuited) PetscCall(STSetType(st, STSHIFT));
+  KSP ksp;
+  KSPType inner;
+  PetscBool same, bare, rough;
+  PetscCall(PetscStrcmp(eps->type_name, modes->fitted_type, &same));
+  if (same) PetscFunctionReturn(PETSC_SUCCESS);
+  if (modes->fitted_type[0]) PetscCall(DSDestroy(&modes->eps->ds));
+  PetscCall(PetscStrncpy(modes->fitted_type, eps->type_name, sizeof(modes->fitted_type)));
+  PetscCall(PetscObjectTypeCompareAny(eps, &bare, EPSBOGOLIUBOV, EPSGD, EPSRQCG, EPSPRIMME, ""));
+  PetscCall(PetscObjectTypeCompareAny(eps, &rough, EPSLOBPCG, EPSJD, EPSBLOPEX, ""));
+
+  PetscCall(EPSGetST(modes->eps, &st));
+  PetscCall(PetscObjectTypeCompare((PetscObject)st, STPRECOND, &same));
+  if (bare || rough) PetscCall(STSetType(st, STPRECOND));
+  else if (same) PetscCall(STSetType(st, STSHIFT));
+  if (!bare && !rough && modes->eps->categ == EPS_CATEGORY_PRECOND)
+    modes->eps->categ = EPS_CATEGORY_KRYLOV;
+  PetscCall(STGetKSP(st, &ksp));
+  PetscCall(KSPGetType(ksp, &inner));
+  PetscCall(PetscStrcmp(inner, modes->fitted_inner, &same));
+  if (!same) PetscFunctionReturn(PETSC_SUCCESS);
+  modes->fitted_inner = bare ? KSPPREONLY : KSPGMRES;
+  PetscCall(KSPSetType(ksp, modes->fitted_inner));
+  PetscCall(KSPSetTolerances(ksp, rough ? 0.05 : 1e-10, 0, PETSC_DEFAULT, rough ? 4 : 10000));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -130,10 +156,10 @@ static PetscErrorCode Configure(FsModes *modes, PetscInt count, PetscBool *own)
   PetscBool due;
   PetscInt wanted;
   PetscCall(FsPencilSetOperators(&modes->pencil, eps));
-  PetscCall(ChooseType(modes));
-  PetscCall(EPSSetDimensions(eps, count, PETSC_DECIDE, PETSC_DECIDE));
-  PetscCall(ReleaseST(eps));
   PetscCall(FsOwnerTakeOptions(modes->owner, (PetscObject)eps, &due));
+  PetscCall(ChooseType(modes, due));
+  PetscCall(EPSSetDimensions(eps, count, PETSC_DECIDE, PETSC_DECIDE));
+  PetscCall(FitInnerSolver(modes));
   if (due) PetscCall(EPSSetFromOptions(eps));
   PetscCall(EPSGetDimensions(eps, &wanted, NULL, NULL));
   if (wanted < count) PetscCall(EPSSetDimensions(eps, count, PETSC_DECIDE, PETSC_DECIDE));

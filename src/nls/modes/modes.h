@@ -9,6 +9,8 @@
 typedef struct FsModes {
   FsOwner *owner;
   EPS eps;
+  char fitted_type[64]; /* the EPS's type when its inner solver was last chosen */
+  KSPType fitted_inner; /* that choice */
   FsPencil pencil;
   PetscInt count;
   FsMode *mode;

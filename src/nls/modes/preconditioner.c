@@ -16,8 +16,9 @@
 
 #include "nls/field/spectral.h"
 
-/* α over the state's crossover. */
-static const PetscReal SHIFT_SHARE = 0.5;
+/* α over the crossover of the state. This gave the fewest iterations for supersolids and large
+   clouds; a factor of two costs a fifth more. */
+static const PetscReal SHIFT_SHARE = 0.15;
 
 /* The place of a signed wavenumber among those of an axis. */
 static inline size_t Place(PetscReal k, PetscInt mode, PetscInt size)
