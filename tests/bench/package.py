@@ -3,6 +3,7 @@ import statistics
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
@@ -63,19 +64,20 @@ def measure_call(order):
           statistics.median(call / product for call, product in pairs))
 
 
-def critical_atom_number():
-    """The fewest atoms of 164Dy that form a droplet at 80.56 Bohr radii, to within 5."""
+def critical_atom_number(lhy):
+    """Follows a droplet of 164Dy at 80.56 Bohr radii to fewer atoms, in steps that end as 2."""
     import freespace
-    gas = freespace.DipolarGas("164Dy", atoms=2200, scattering_length=80.56, trap=0,
-                               grid=(64, 64, 64), half_width=(2.4, 2.4, 9))
-    state, bound, unbound = gas.ground_state(), 2200, 1800
-    while bound - unbound > 5:
-        atoms = (bound + unbound) / 2
+    warnings.simplefilter("ignore", freespace.FreeSpaceWarning)
+    gas = freespace.DipolarGas("164Dy", atoms=2240, scattering_length=80.56, trap=0, lhy=lhy,
+                               grid=(64, 64, 56), half_width=(4.8, 4.8, 15), rtol=1e-6)
+    state, atoms, step = gas.ground_state(), 2240, 32
+    while step >= 2:
         try:
-            state, bound = gas.ground_state(state, atoms=atoms), atoms
+            state = gas.ground_state(state, atoms=atoms - step)
+            atoms -= step
         except freespace.ConvergenceError:
-            unbound = atoms
-    return bound
+            step //= 2
+    return atoms
 
 
 def main():
@@ -87,7 +89,8 @@ def main():
         print(f"256^3, order {order}: the first potential() takes %.2f s, %.1f products"
               % tuple(in_new_processes("measure_first_call", order, runs=3)), flush=True)
     if HAVE_SLEPC:
-        print(f"Critical atom number: {critical_atom_number():.0f} (other codes: 1983)")
+        print(f"Critical atom number: {critical_atom_number(True)} with the exact Q5, and "
+              f"{critical_atom_number('series')} with its series, for which other codes give 1983")
 
 
 if __name__ == "__main__":

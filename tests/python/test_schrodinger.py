@@ -34,7 +34,7 @@ def test_an_oscillator_has_its_axes_in_order(freespace):
     assert state["nonlocal"] == getattr(state, "nonlocal") == state.long_range == 0
     assert "energy=1.75" in repr(state) and "trap=(1, 2, 0.5)" in repr(gas)
     assert pickle.loads(pickle.dumps(state)).mu == state.mu
-    assert len(state.plot().axes) == 4
+    assert len(state.plot().axes) == 6
 
 
 def test_a_potential_in_any_order(freespace):
@@ -204,6 +204,17 @@ def test_laboratory_units(freespace):
         assert found.mass == pytest.approx(expected.mass, rel=1e-9)
     assert runs[0].mass[-1] < 0.9999 and " Hz" in repr(states[0])
     assert states[0].density.sum() * math.prod(lab.spacing) == pytest.approx(atoms)
+
+
+def test_the_critical_atom_number_of_a_droplet(freespace):
+    """Other codes give 1983 atoms, with the series for Q₅; tests/bench/package.py bisects."""
+    gas = freespace.DipolarGas("164Dy", atoms=2100, scattering_length=80.56, trap=0, lhy="series",
+                               grid=(40, 40, 32), half_width=(3.8, 3.8, 11), rtol=1e-4, **FAST)
+    with pytest.warns(freespace.FreeSpaceWarning):  # the grid is as coarse as 2% allows
+        droplet = gas.ground_state(gas.ground_state(), atoms=1.02 * 1983)
+    assert droplet.rms[0] < 0.4
+    with pytest.raises(freespace.ConvergenceError, match="UNBOUND"):
+        gas.ground_state(droplet, atoms=0.98 * 1983)
 
 
 def test_a_confined_gas_has_the_energy_of_its_3d_product(freespace):

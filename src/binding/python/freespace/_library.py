@@ -17,6 +17,8 @@ VERSION = ".".join(str(getattr(lib, f"FREESPACE_VERSION_{part}"))
                    for part in ("MAJOR", "MINOR", "PATCH"))
 
 _WARNING = "freespace: warning: "
+_RENAMED = {"-nls_nonlocal": "long_range", "-ts_dt": "dt", "NLSSolve()": "ground_state()",
+            "call MatFreeSpaceSetUserKernel()": "give symbol or profile"}
 _BAD_INPUT = {lib.PETSC_ERR_USER_INPUT, lib.PETSC_ERR_SUP, lib.PETSC_ERR_FP, lib.PETSC_ERR_ARG_SIZ,
               lib.PETSC_ERR_ARG_WRONG, lib.PETSC_ERR_ARG_OUTOFRANGE, lib.PETSC_ERR_ARG_INCOMP,
               lib.PETSC_ERR_ARG_WRONGSTATE, lib.PETSC_ERR_ARG_UNKNOWN_TYPE}
@@ -88,12 +90,18 @@ class Call:
         warn(text)
 
     def deliver_warnings(self) -> None:
-        """Passes on what the library has printed to PETSc's standard error."""
+        for text in self._collect_warnings():
+            warn(text)
+
+    def _collect_warnings(self) -> list[str]:
+        """Lists what the library has printed to PETSc's standard error since the last look."""
         lib.fflush(self._stream)
         printed = ffi.unpack(self._printed[0], self._length[0])[self._delivered:]
         self._delivered += len(printed)
-        for line in printed.decode(errors="replace").splitlines():
-            self.warn(self._reword(line.removeprefix(_WARNING)))
+        texts = [self._reword(line.removeprefix(_WARNING))
+                 for line in printed.decode(errors="replace").splitlines()]
+        self.warnings += texts
+        return texts
 
     def _capture(self, stack: ExitStack) -> None:
         self._stream = lib.open_memstream(self._printed, self._length)
@@ -114,8 +122,9 @@ class Call:
         for keyword, word in self.words.items():
             if quoted and quoted[1] in (word, *word.split(",")):
                 return f"{keyword} cannot be {word}: {text}"
-        text = re.sub(r"(?<![\w-])-(mat_freespace_|nls_|ts_(?=dt)|(?=ts_|eps_))", "",
-                      text.replace("-nls_nonlocal", "long_range"))
+        for name, own in _RENAMED.items():
+            text = text.replace(name, own)
+        text = re.sub(r"(?<![\w-])-(mat_freespace_|nls_|(?=ts_|eps_))", "", text)
         return re.sub(r"(?:(?<=along )|(?<=across )|(?<=axis ))[xyz]\b|\b[xyz](?= axis)",
                       lambda axis: self.axes["xyz".index(axis[0])], text)
 
@@ -128,6 +137,7 @@ def call(axes: str = "xyz") -> Iterator[Call]:
         try:
             this(lib.FsCallBegin(state))
             this._capture(stack)
+            stack.callback(this._collect_warnings)  # a failed solve's state still lists them
             _open_calls.append(this)
             stack.callback(_open_calls.pop)
             with this.cleanup:

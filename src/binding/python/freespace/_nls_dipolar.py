@@ -7,7 +7,6 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, Optional
 
-import numpy as np
 from scipy import constants
 
 from ._arguments import Numbers, read_lengths, read_reals
@@ -42,6 +41,13 @@ def lhy_factor(a: float, a_dd: float) -> float:
     return s**5 / 6 + 5 * c * s**3 / 24 + 5 * c**2 * s / 16 + 5 * c**3 * arc / (16 * math.sqrt(b))
 
 
+def _lhy_series(a: float, a_dd: float) -> float:
+    """The same with Q₅(ε) ≈ 1 + 1.5ε²."""
+    if a < 0:
+        raise ValueError("The series for Q₅ needs a scattering_length of at least 0")
+    return math.sqrt(a) * (a**2 + 1.5 * a_dd**2)
+
+
 def _number(name: str, value: Any, positive: bool = False) -> float:
     array = read_reals(name, value)
     if array.ndim or (positive and array <= 0):
@@ -73,8 +79,9 @@ class DipolarGas(Schrodinger):
         In u and in Bohr radii, in place of the species' own. The second may be a function of time.
     dipole : three floats
         The direction of the dipoles; z by default.
-    lhy : bool
-        Whether to include quantum fluctuations, the Lee–Huang–Yang term. True by default.
+    lhy : bool or "series"
+        Whether to include quantum fluctuations, the Lee–Huang–Yang term. True, the default, takes
+        the exact Q₅(ε), and "series" the 1 + 1.5ε² of many papers.
     rotation : float, or a function of time
         The frequency at which the frame, with the trap and the dipoles, turns about z.
     loss : float, or a function of time
@@ -126,8 +133,8 @@ class DipolarGas(Schrodinger):
         for needed in ({"atoms"}, {"scattering_length"}, {"trap", "potential"}):
             if not needed & parameters.keys():
                 raise TypeError(f"DipolarGas needs the keyword {' or '.join(sorted(needed)[::-1])}")
-        if not isinstance(parameters.get("lhy", True), (bool, np.bool_)):
-            raise TypeError("lhy is True or False here; its strength follows from the atoms")
+        if str(parameters.get("lhy", True)) not in ("True", "False", "series"):
+            raise TypeError("lhy is True, False or 'series' here; the atoms give its strength")
         if len(self.grid) < 3 and "confinement" not in parameters:
             raise TypeError(f"A {len(self.grid)}D gas needs the keyword confinement, its width on "
                             "each axis that the grid lacks")
@@ -139,7 +146,7 @@ class DipolarGas(Schrodinger):
         mass, atoms = daltons * _MASS_UNIT, _number("atoms", parameters["atoms"], True)
         given = {name: parameters.pop(name, None) for name in (*_OWN, *_FREQUENCIES, "loss")}
         given["dipolar_length"] = dipolar_length
-        with_lhy = parameters.pop("lhy", True)
+        factor = {"True": lhy_factor, "series": _lhy_series}.get(str(parameters.pop("lhy", True)))
         missing = 3 - len(self.grid)
         widths = read_lengths("confinement", parameters["confinement"], missing) if missing else ()
         if widths:
@@ -157,13 +164,13 @@ class DipolarGas(Schrodinger):
             a = _number("scattering_length", now["scattering_length"]) * _BOHR
             a_dd = _number("dipolar_length", now["dipolar_length"]) * _BOHR
             loss = _number("loss", now["loss"] or 0)
-            if with_lhy and a_dd < 0:
+            if factor and a_dd < 0:
                 raise ValueError("The Lee–Huang–Yang term needs a dipolar_length of at least 0; "
                                  "give lhy=False")
             if 0 < loss < 1e-20:
                 raise ValueError(f"loss={loss:g} is too small to be in µm⁶/ms; multiply m⁶/s by "
                                  "1e33, and cm⁶/s by 1e21")
-            lhy = 128 * math.sqrt(math.pi) / 3 * lhy_factor(a, a_dd) if with_lhy else 0
+            lhy = 128 * math.sqrt(math.pi) / 3 * factor(a, a_dd) if factor else 0
             return {"contact": 4 * math.pi * atoms * a / mass * average(2),
                     "long_range": 4 * math.pi * atoms * a_dd / mass,
                     "lhy": lhy * atoms**1.5 / mass * average(2.5),

@@ -20,13 +20,14 @@ WaveFunction = Union[State, ArrayLike]
 
 _REMEDIES = {
     "ITS": "the iteration limit was reached before convergence; raise max_it",
-    "STALLED": "the residual stopped falling before convergence; near round-off, raise tol",
+    "STALLED": "the residual stopped falling before convergence; near round-off, raise rtol",
     "NONFINITE": "NaN or infinity arose; check the sizes of the parameters and steps",
     "COLLAPSE": "the state collapsed onto the grid. The attraction is too strong for a stable "
                 "state, or the state is too narrow for this spacing",
     "EXCITED": "every stationary state found was an excited one; give a first guess",
     "UNSTABLE": "the time stepping is unstable; shorten dt",
-    "UNBOUND": "nothing but the box holds the state; add a trap, or more attraction",
+    "UNBOUND": "nothing but the box holds the state, which fills it. Strengthen the attraction, "
+               "add a trap or enlarge the box; for a uniform gas, give boundary='periodic'",
     "INNER": "PETSc's or SLEPc's solver stopped before convergence; keywords such as "
              "eps_converged_reason=True and ts_monitor=True show why",
 }

@@ -26,15 +26,15 @@ def plot_state(state: State) -> Any:
 
     planes = list(itertools.combinations(range(dim), 2))
     figure, rows = pyplot.subplots(len(densities), len(planes), squeeze=False, layout="constrained",
-                                   figsize=(1.4 + 3.2 * len(planes), 3.2 * len(densities)))
+                                   figsize=(4.2 * len(planes), 3.2 * len(densities)))
     for density, title, plots in zip(densities, titles, rows):
-        views = [density.sum(3 - a - b) * np.diff(state.axes[3 - a - b])[0] if dim == 3 else density
-                 for a, b in planes]
-        for (a, b), view, plot in zip(planes, views, plots):
+        for (a, b), plot in zip(planes, plots):
+            along = 3 - a - b
+            view = density.sum(along) * np.diff(state.axes[along])[0] if dim == 3 else density
             image = plot.pcolormesh(state.axes[a], state.axes[b], view.T, shading="gouraud",
-                                    cmap="Blues", vmin=0, vmax=max(v.max() for v in views))
+                                    cmap="Blues", vmin=0)
             plot.set(xlabel=names[a], ylabel=names[b], aspect="equal", title=title)
-        figure.colorbar(image, ax=list(plots), label=quantity)
+            figure.colorbar(image, ax=plot, label=quantity, shrink=0.8)
     return figure
 
 
