@@ -111,12 +111,19 @@ except KeyboardInterrupt:
 
 @from_source
 @pytest.mark.skipif(not HAVE_SLEPC, reason="no SLEPc")
-def test_pip_installs_it(tmp_path):
-    """The environment borrows the system's build tools, and make finds its work done."""
+@pytest.mark.parametrize("from_git", [False, True])
+def test_pip_installs_it(tmp_path, from_git):
+    """The environment borrows the system's build tools. In the checkout, make finds its work done.
+    In a clone it would compile everything again, so there the build's module is taken as it is."""
+    if from_git and not (ROOT / ".git").exists():
+        pytest.skip("not a git checkout")
+    source, env = ROOT, {"FREESPACE_BUILD": os.path.relpath(BUILD, ROOT)}
+    if from_git:
+        source, env = f"git+{ROOT.as_uri()}", {"FREESPACE_BUILD": str(BUILD), "MAKE": "true"}
     run(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", tmp_path / "venv")
     python = tmp_path / "venv/bin/python"
-    run(python, "-m", "pip", "install", "--no-index", "--no-build-isolation", "--no-compile", ROOT,
-        env={"FREESPACE_BUILD": os.path.relpath(BUILD, ROOT)})
+    run(python, "-m", "pip", "install", "--no-index", "--no-build-isolation", "--no-compile",
+        source, env=env)
     done = run(python, "-I", "-c", USE + """
 assert abs(freespace.Schrodinger((32, 32), 7).ground_state().energy - 1) < 1e-12
 print(freespace.__file__)""", cwd=tmp_path)

@@ -141,6 +141,7 @@ def fails_late(time):
     (lambda gas, _: gas.replace(contact=math.nan), ValueError, "contact must be finite"),
     (lambda gas, _: gas.replace(potential=lambda x: x**2), ValueError, "function of time"),
     (lambda gas, _: gas.replace(absorber=lambda t: 1), TypeError, "absorber takes real numbers"),
+    (lambda gas, _: type(gas)((10**5,) * 3, 1), ValueError, "memory"),
     (lambda gas, _: gas.ground_state(np.ones(5)), ValueError, r"shape \(5,\)"),
     (lambda gas, _: gas.ground_state(np.full(64, math.nan)), ValueError, "NaN"),
     (lambda gas, _: gas.ground_state(max_it=1), RuntimeError, "DIVERGED_ITS.*max_it"),

@@ -1,8 +1,13 @@
 #include "binding/python/nls_glue.h"
 
+#include "base/memory.h"
+
 #include <string.h>
 
 static const char STAGE_LISTENER[] = "FsStageListener";
+
+/* The fewest real fields that a solve holds, the operator's included. */
+enum { FIELDS = 16 };
 
 static PetscErrorCode GiveGrid(NLS nls, DM da, int dim, const int sizes[], const double spacing[])
 {
@@ -20,6 +25,9 @@ static PetscErrorCode GiveGrid(NLS nls, DM da, int dim, const int sizes[], const
 PetscErrorCode FsNLSCreateSerial(int dim, const int sizes[], const double spacing[], NLS *nls)
 {
   DM da;
+  double bytes = FIELDS * sizeof(PetscReal);
+  for (int a = 0; a < dim; a++) bytes *= sizes[a];
+  PetscCall(FsCheckMemory(PETSC_COMM_SELF, bytes, "The grid"));
   PetscCall(NLSCreate(PETSC_COMM_SELF, nls));
   PetscCall(DMDACreate(PETSC_COMM_SELF, &da));
   const PetscErrorCode status = GiveGrid(*nls, da, dim, sizes, spacing);

@@ -124,6 +124,7 @@ class Call:
                 return f"{keyword} cannot be {word}: {text}"
         for name, own in _RENAMED.items():
             text = text.replace(name, own)
+        text = re.sub(r"(-nls_\w+|-mat_freespace_\w+) (?=\d)", r"\1=", text)
         text = re.sub(r"(?<![\w-])-(mat_freespace_|nls_|(?=ts_|eps_))", "", text)
         return re.sub(r"(?:(?<=along )|(?<=across )|(?<=axis ))[xyz]\b|\b[xyz](?= axis)",
                       lambda axis: self.axes["xyz".index(axis[0])], text)
