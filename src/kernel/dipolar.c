@@ -112,9 +112,6 @@ static PetscErrorCode Create(FsKernel *kernel)
              "D; for a thin layer or tube, "
              "give its width with -mat_freespace_confinement",
              kernel->dim);
-  PetscCheck(kernel->space.basis == FREESPACE_BASIS_SPECTRAL, kernel->comm, PETSC_ERR_SUP,
-             "The dipolar kernel takes neither the cell nor the lattice basis; use "
-             "-mat_freespace_basis spectral");
   const PetscReal *n = FsParameterValue(&kernel->settings, &DIPOLE)->reals;
   const PetscReal *m = FsParameterValue(&kernel->settings, &DIPOLE2)->reals;
   PetscCall(FsKernelCreate_Poisson(kernel));

@@ -114,6 +114,15 @@ PetscErrorCode FsKernelCreate(MPI_Comm comm, const FsKernelSettings *settings,
                        .bounds = {-INFINITY, INFINITY},
                        .degree = NAN};
   PetscCall(type->create(kernel));
+  PetscCheck(kernel->heat.scale != 0 || kernel->prepare, comm, PETSC_ERR_PLIB,
+             "The %s kernel has neither a heat weight nor samples", type->name);
+  /* The bases come from the heat weight, and a quadratic form needs spectral derivatives. */
+  PetscCheck(space->basis == FREESPACE_BASIS_SPECTRAL ||
+                 !(kernel->prepare || kernel->dipolar || kernel->heat.tilted),
+             comm, PETSC_ERR_SUP,
+             "The %s kernel takes neither the cell nor the lattice basis; use -mat_freespace_basis "
+             "spectral",
+             type->name);
   if (confined) FsKernelConfine(kernel);
   const PetscInt free_axes = FsKernelFreeAxes(kernel);
   PetscCheck(!free_axes || free_axes >= kernel->least_free_axes, comm, PETSC_ERR_SUP,

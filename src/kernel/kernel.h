@@ -78,7 +78,8 @@ struct FsKernel {
   void *data;
   PetscReal mean;
 
-  /* Only for mixtures of heat kernels, which all other kernels are; see FsKernelUseHeat(). */
+  /* Only for mixtures of heat kernels, which every kernel without `prepare` is; see
+   * FsKernelUseHeat(). */
   FsHeatWeight heat;
   FsClosedForms closed;
 

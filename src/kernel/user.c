@@ -51,9 +51,6 @@ static PetscErrorCode Create(FsKernel *kernel)
   PetscCheck(
       value->callbacks[SYMBOL] || value->callbacks[PROFILE], kernel->comm, PETSC_ERR_ARG_WRONGSTATE,
       "The user kernel has neither a symbol nor a profile; call MatFreeSpaceSetUserKernel()");
-  PetscCheck(kernel->space.basis == FREESPACE_BASIS_SPECTRAL, kernel->comm, PETSC_ERR_SUP,
-             "The user kernel takes neither the cell nor the lattice basis; use "
-             "-mat_freespace_basis spectral");
   kernel->prepare = Prepare;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
