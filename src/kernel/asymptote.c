@@ -27,13 +27,32 @@ FsTail FsFindExtent(FsSampleFn *profile, void *context, PetscInt axes, PetscReal
   return size < 0.99 * earlier ? FS_TAIL_TOO_SLOW : FS_TAIL_DIVERGES;
 }
 
-/* Aitken's extrapolation, as k is halved. A formula such as (1 − exp(−k²))/k² turns to noise at
-   small k, so the search ends once the estimates start to drift apart again. A jump is a longer
-   range of the kernel coming into view, and starts it anew. */
+/* A run of estimates of the limit, with no jump among them. */
+typedef struct {
+  PetscReal limit, change; /* the best estimate, and its relative distance from the one before */
+  int approaches;          /* improvements by degrees, as opposed to a sudden standstill */
+  int frozen;              /* the estimates have started to drift apart again */
+} Plateau;
+
+static void Extend(Plateau *plateau, PetscReal estimate, PetscReal change)
+{
+  const PetscReal best = plateau->change;
+  if (best > 1e-14 && best < 1e-6 && change > 100 * best) plateau->frozen = 1;
+  if (plateau->frozen || !isfinite(change) || change > PetscMax(best, 1e-15)) return;
+  plateau->approaches += change > 1e-14 && change < 1e-2;
+  plateau->limit = estimate;
+  plateau->change = change;
+}
+
+/* Aitken's extrapolation, as k is halved. The symbol can leave a plateau for two reasons. A longer
+   range of the kernel comes into view, and the next plateau is approached by degrees. Or a formula
+   such as (1 − exp(−k²))/k² turns to noise, and then drops to a false constant all at once. */
 PetscReal FsFindLimit(FsSampleFn *symbol, void *context, PetscReal start, PetscReal *error,
                       char reason[FS_REASON_LENGTH])
 {
-  PetscReal value[3] = {0, 0, 0}, first = 0, previous = INFINITY, limit = 0, best = INFINITY;
+  const Plateau none = {.change = INFINITY};
+  Plateau latest = none, earlier = none;
+  PetscReal value[3] = {0, 0, 0}, first = 0, previous = INFINITY;
   for (int octave = 0; octave < OCTAVES - 20; octave++) {
     PetscReal noise = 0;
     value[0] = value[1];
@@ -48,15 +67,17 @@ PetscReal FsFindLimit(FsSampleFn *symbol, void *context, PetscReal start, PetscR
     const PetscReal scale =
         PetscMax(first, fabs(isfinite(estimate) ? estimate : value[2])) + DBL_MIN;
     const PetscReal change = isfinite(estimate) ? fabs(estimate - previous) / scale : INFINITY;
-    const PetscReal drift = fabs(value[2] - limit) / scale;
     previous = estimate;
-    if (best > 1e-14 && best < 1e-6 && change > 100 * best && drift < 1e-2) break;
-    if (change > 1e-2 && drift > 1e-2) best = INFINITY;
-    if (change <= PetscMax(best, 1e-15) && isfinite(change)) {
-      best = change;
-      limit = estimate;
+    if (change > 1e-2 && fabs(value[2] - latest.limit) > 1e-2 * scale) {
+      if (latest.change < 1e-6 && (latest.approaches > 1 || isinf(earlier.change)))
+        earlier = latest;
+      latest = none;
     }
+    Extend(&latest, estimate, change);
   }
-  *error = best < 1e-3 ? best : 0;
-  return best < 1e-3 ? limit : 0;
+  *error = 0;
+  if (!(latest.change < 1e-3)) return 0;
+  if (latest.approaches < 2 && isfinite(earlier.change)) latest = earlier;
+  *error = latest.change;
+  return latest.limit;
 }

@@ -16,6 +16,7 @@ FsKernelSpace FsSettingsSpace(const FsSettings *settings, PetscInt dim)
   FsKernelSpace space = {.dim = dim,
                          .basis = settings->basis,
                          .confinement = {settings->confinement[0], settings->confinement[1]}};
+  if (space.confinement[1] == 0) space.confinement[1] = space.confinement[0]; /* set on a 2D DM */
   for (PetscInt a = 0; a < dim; a++)
     space.periodic_axes += settings->boundary[a] == FREESPACE_BOUNDARY_PERIODIC;
   return space;

@@ -54,11 +54,102 @@ static PetscErrorCode Compare(Fixture *f, const char options[], FreeSpaceRadialF
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+typedef double Formula(double x);
+
+static PetscErrorCode Evaluate(PetscReal x, PetscReal *value, void *context)
+{
+  *value = (*(Formula *const *)context)(x);
+  return PETSC_SUCCESS;
+}
+
+static double TopHat(double r)
+{
+  return r < 2.1;
+}
+static double SoftCore(double r)
+{
+  return 1 / (1 + pow(r, 6));
+}
+static double TwoRanges(double k)
+{
+  return exp(-k * k) + 2 * exp(-1e8 * k * k);
+}
+static double Wide(double k)
+{
+  return exp(-1e8 * k * k);
+}
+static double Cusp(double k)
+{
+  return exp(-sqrt(k));
+}
+static double Derivative(double k)
+{
+  return 0.5 + k * k;
+}
+static double Logarithm(double k)
+{
+  return log1p(1 / k);
+}
+
+/* With no free axis, a density of 1 has the potential Û(0). */
+static PetscErrorCode Means(void)
+{
+  PetscFunctionBegin;
+  const struct {
+    Formula *symbol, *profile;
+    PetscReal mean;
+  } cases[] = {{NULL, TopHat, PETSC_PI * 2.1 * 2.1},
+               {NULL, SoftCore, 2 * PETSC_PI * PETSC_PI / sqrt(27)},
+               {TwoRanges, NULL, 3},
+               {Wide, NULL, 1},
+               {Cusp, NULL, 1},
+               {Derivative, NULL, 0.5},
+               {Logarithm, NULL, 0}};
+  Fixture f;
+  PetscCall(PeriodicCreate(
+      &(TestGrid){
+          .dim = 2, .size = {6, 5}, .spacing = {0.3, 0.2}, .wraps = {PETSC_TRUE, PETSC_TRUE}},
+      &f));
+  PetscCall(VecSet(f.rho, 1));
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
+    Formula *formula = cases[i].symbol ? cases[i].symbol : cases[i].profile;
+    PetscReal value = NAN;
+    PetscCall(MatFreeSpaceSetUserKernel(f.A, cases[i].symbol ? Evaluate : NULL,
+                                        cases[i].profile ? Evaluate : NULL, (void *)&formula));
+    PetscCall(MatMult(f.A, f.rho, f.phi));
+    PetscCall(MiddleValue(&f.grid, f.phi, &value));
+    PetscCall(CheckBelow(fabs(value - cases[i].mean), 1e-13, "the mean of kernel %d", (int)i));
+  }
+  PetscCall(FixtureDestroy(&f));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A kernel that does not reach the images along y cannot tell whether there are any. */
+static PetscErrorCode Jump(void)
+{
+  PetscFunctionBegin;
+  Formula *formula = TopHat;
+  Fixture f;
+  PetscCall(PeriodicCreate(
+      &(TestGrid){.dim = 2, .size = {11, 72}, .spacing = {0.3, 0.25}, .wraps = {PETSC_TRUE}}, &f));
+  PetscCall(FixtureSetDensity(&f, 1, &(Gaussian){.amplitude = 1, .width = {0.8, 0.7}}));
+  PetscCall(MatFreeSpaceSetUserKernel(f.A, NULL, Evaluate, (void *)&formula));
+  PetscCall(MatMult(f.A, f.rho, f.phi));
+  PetscCall(CheckWarning(f.A, NULL, "a profile with a jump"));
+  PetscCall(SetOptions(f.A, "boundary periodic"));
+  PetscCall(MatMult(f.A, f.rho, f.exact));
+  PetscCall(CheckClose(f.phi, f.exact, 1e-13, "a profile with a jump"));
+  PetscCall(FixtureDestroy(&f));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
   PetscInt dim = 3;
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-dim", &dim, NULL));
+  if (dim == 2) PetscCall(Means());
+  if (dim == 2) PetscCall(Jump());
   for (int mask = 1; mask < 1 << dim; mask += dim - 1) {
     TestGrid grid = {.dim = dim, .size = {49, 48, 50}, .spacing = {0.25, 0.31, 0.2}};
     int periodic = 0;
