@@ -4,11 +4,24 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
-#if defined(__GLIBC__)
-  #include <malloc.h>
-#endif
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
+/* That of the machine, or of the container if Linux's control groups give it less. */
+static double AvailableBytes(void)
+{
+  static const char *const limits[] = {"/sys/fs/cgroup/memory.max",
+                                       "/sys/fs/cgroup/memory/memory.limit_in_bytes"};
+  double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(limits); i++) {
+    char text[32];
+    FILE *file = fopen(limits[i], "r");
+    const double limit = file && fgets(text, sizeof(text), file) ? strtod(text, NULL) : 0;
+    if (file) (void)fclose(file);
+    if (limit > 0) bytes = PetscMin(bytes, limit);
+  }
+  return bytes;
+}
 
 PetscErrorCode FsCheckMemory(MPI_Comm comm, double bytes, const char what[])
 {
@@ -19,7 +32,7 @@ PetscErrorCode FsCheckMemory(MPI_Comm comm, double bytes, const char what[])
   PetscCallMPI(MPI_Allreduce(&bytes, &machine_bytes, 1, MPI_DOUBLE, MPI_SUM, machine));
   PetscCallMPI(MPI_Comm_free(&machine));
 
-  const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+  const double physical = AvailableBytes();
   double excess[2] = {0, 0}; /* needed and available, where the first passes the second */
   struct rlimit limit;
   if (!getrlimit(RLIMIT_AS, &limit) && limit.rlim_cur != RLIM_INFINITY &&
@@ -51,10 +64,6 @@ PetscErrorCode FsAllocate(size_t count, PetscReal **array)
   const size_t bytes = count * sizeof(PetscReal);
   char *block;
   PetscCall(PetscMalloc(bytes + sizeof(block) + CACHE_LINE, &block));
-#if defined(__GLIBC__)
-  /* Under MPI, malloc keeps what was freed resident, such as the large temporaries of DMSetUp(). */
-  if (bytes >= 2 * (size_t)HUGE_PAGE) (void)malloc_trim(0);
-#endif
   char *start = AlignUp(block + sizeof(block), CACHE_LINE);
   PetscCall(PetscMemcpy(start - sizeof(block), &block, sizeof(block)));
 #if defined(MADV_HUGEPAGE)

@@ -38,8 +38,8 @@ PetscErrorCode FsDiffusionSetUp(FsDiffusion *axis)
   PetscFunctionBegin;
   PetscCall(FsAllocate((size_t)axis->period, &axis->spectrum));
   if (!axis->periodic)
-    axis->plan = fftw_plan_r2r_1d((int)axis->period, axis->spectrum, axis->spectrum, FFTW_R2HC,
-                                  FFTW_ESTIMATE);
+    PetscCall(FsPlanReal(axis->period, axis->spectrum, axis->spectrum, FFTW_R2HC,
+                         FREESPACE_PLANNER_ESTIMATE, 0, &axis->plan));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

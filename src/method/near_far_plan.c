@@ -6,11 +6,11 @@
 #include "transform/coarsen/semicircle.h"
 
 /* The parts are cut off at e^(−β); from 32 on, errors are round-off. */
-static const PetscReal ROUND_OFF_BETA = 34;
+static const PetscReal ROUND_OFF_BETA = 33;
 
 /* The window is cut off lower, since a short wave that it mistakes for a long one is magnified by
    the symbol. */
-static const PetscReal WINDOW_MARGIN = 4;
+static const PetscReal WINDOW_MARGIN = 3;
 
 /* Costs are about the cycles of one direction, for four values. These are those of a transform
    beside its passes, of a weight in a window and a value through one, and of having a second grid.

@@ -41,9 +41,9 @@ static PetscErrorCode Errors(const FsAxis *axis, PetscReal *error)
     line[n / lanes * 2 * lanes + n % lanes] = creal(Value(n / lanes, n % lanes));
     line[(n / lanes * 2 + 1) * lanes + n % lanes] = cimag(Value(n / lanes, n % lanes));
   }
-  FsAxisForward(axis, line, spectrum);
+  FsAxisForward(axis, line, spectrum, FS_NOTHING_AHEAD);
   PetscReal sum = ForwardError(axis, spectrum);
-  FsAxisBackward(axis, spectrum, line);
+  FsAxisBackward(axis, spectrum, line, FS_NOTHING_AHEAD);
   for (size_t n = 0; n < lanes * (size + 1); n++) {
     const PetscReal *z = line + n / lanes * 2 * lanes + n % lanes;
     const PetscReal factor = n / lanes < size ? axis->period : 1;

@@ -17,8 +17,9 @@ typedef struct {
   const FsAxis *axis; /* the last one */
 } FsBundle;
 
-/* Multiplies the bundle's entries in place. Runs inside OpenMP threads. */
-typedef void FsBundleFn(const FsBundle *bundle, PetscReal spectrum[], void *context);
+/* Multiplies the bundle's entries in place. It gives the memory that the next bundle will need.
+   Runs inside OpenMP threads. */
+typedef FsAhead FsBundleFn(const FsBundle *bundle, PetscReal spectrum[], void *context);
 
 /* The results of a transform: the derivatives along the three axes, and the value. */
 enum { FS_VALUE = 3, FS_RESULTS = 4 };

@@ -237,11 +237,14 @@ static FsStoredMultiplier Multiplier(const FsConvolution *c, const FsFactor *fac
   return m;
 }
 
-static void Multiply(const FsBundle *bundle, PetscReal spectrum[], void *context)
+static FsAhead Multiply(const FsBundle *bundle, PetscReal spectrum[], void *context)
 {
   const FsConvolution *c = context;
   const FsStoredMultiplier multiplier = Multiplier(c, c->factor, bundle);
   bundle->axis->instructions->multiply(&multiplier, spectrum);
+  const size_t *start = c->table_start + bundle->index;
+  if (bundle->index + 1 == c->bundles || start[1] == start[0]) return FS_NOTHING_AHEAD;
+  return FsAdjacentAhead(bundle->axis->instructions, c->tables + start[1], start[1] - start[0]);
 }
 
 PetscErrorCode FsConvolutionRun(FsConvolution *convolution, const FsFactor *factor,

@@ -79,7 +79,7 @@ typedef struct {
 } LineMultiplier;
 
 /* Shows the columns of a bundle to the caller one at a time, as ordinary complex arrays. */
-static void MultiplyLines(const FsBundle *bundle, PetscReal spectrum[], void *context)
+static FsAhead MultiplyLines(const FsBundle *bundle, PetscReal spectrum[], void *context)
 {
   const LineMultiplier *m = context;
   const FsAxis *axis = bundle->axis;
@@ -101,6 +101,7 @@ static void MultiplyLines(const FsBundle *bundle, PetscReal spectrum[], void *co
                           .values = lines.first + lane * reals},
                 m->context);
   if (!alone && m->fourier->task.column_layers) instructions->interleave(&lines, spectrum, 1);
+  return FS_NOTHING_AHEAD;
 }
 
 PetscErrorCode FsFourierApply(FsFourier *fourier, FsMultiplierFn *multiply, void *context,

@@ -68,6 +68,13 @@ static FsModeStore Store(const FsFourier *f, PetscInt layer, size_t block)
   return store;
 }
 
+/* The entries of a pair in the planes, which are too many streams for the processor to follow. */
+static FsAhead PairAhead(const FsFourier *f, PetscInt layer, size_t pair)
+{
+  if (!f->planes || pair >= PairCount(f)) return FS_NOTHING_AHEAD;
+  return (FsAhead){Store(f, layer, 2 * pair).base, (size_t)f->kept, FsExchangePitch(f->planes)};
+}
+
 static void CrossBlocks(const FsFourier *f, FsDirection direction, PetscInt layer, size_t block)
 {
   const FsInstructions *instructions = f->decomposition.instructions;
@@ -115,7 +122,7 @@ void FsLinesForward(const FsFourier *fourier, const PetscReal field[], PetscInt 
     for (size_t block = 2 * pair; block < PairEnd(f, pair); block++) {
       CopyNodes(f, FS_FORWARD, block, field, stride, values);
       if (rider) rider->read(rider->context, pair, values);
-      FsAxisForward(&f->axis[0], values, values);
+      FsAxisForward(&f->axis[0], values, values, PairAhead(f, 0, pair));
       const FsModeStore store = Store(f, 0, block);
       f->decomposition.instructions->store_modes(values, &store);
       if (!f->planes) CrossBlocks(f, FS_FORWARD, 0, block);
@@ -155,7 +162,7 @@ void FsLinesBackward(const FsFourier *fourier, PetscInt result, PetscReal field[
       if (result == 0)
         instructions->differentiate((size_t)f->axis[0].period, FsDerivativeFactors(f, 0), values,
                                     values);
-      FsAxisBackward(&f->axis[0], values, values);
+      FsAxisBackward(&f->axis[0], values, values, PairAhead(f, layer, pair + 1));
       if (rider) rider->add(rider->context, result, pair, values);
       CopyNodes(f, FS_BACKWARD, block, field, stride, values);
     }

@@ -4,24 +4,34 @@
 
 #include <string.h>
 
-static void RowForward(const FsAxis *axis, const FsItem *item, PetscInt row, PetscReal spectrum[])
+/* A row, if it is stored in one run. */
+static FsAhead RowAhead(const FsAxis *axis, const FsItem *item, PetscInt layer, PetscInt row)
+{
+  return FsAdjacentAhead(axis->instructions, FsItemRow(item, layer, row),
+                         2 * axis->instructions->lanes * (size_t)axis->size);
+}
+
+static void RowForward(const FsAxis *axis, const FsItem *item, PetscInt row, PetscReal spectrum[],
+                       FsAhead ahead)
 {
   const PetscReal *values = FsItemRow(item, 0, row);
   if (!values) FsItemGetRow(item, row, spectrum);
-  FsAxisForward(axis, values ? values : spectrum, spectrum);
+  FsAxisForward(axis, values ? values : spectrum, spectrum, ahead);
 }
 
+/* Unless other memory is needed, the row that it will write is asked for. */
 static void RowBackward(const FsAxis *axis, PetscReal spectrum[], const FsItem *item,
-                        PetscInt layer, PetscInt row)
+                        PetscInt layer, PetscInt row, FsAhead ahead)
 {
   PetscReal *values = FsItemRow(item, layer, row);
-  FsAxisBackward(axis, spectrum, values ? values : spectrum);
+  FsAxisBackward(axis, spectrum, values ? values : spectrum,
+                 ahead.count ? ahead : RowAhead(axis, item, layer, row));
   if (!values) FsItemPutRow(item, layer, row, spectrum);
 }
 
 /* Takes a spectrum back to layer 0, and its derivative along the axis to that one's own layer. */
 static void BackwardWithDerivative(const FsFourier *f, PetscInt a, PetscReal spectrum[],
-                                   const FsItem *item, PetscInt row)
+                                   const FsItem *item, PetscInt row, FsAhead ahead)
 {
   const FsAxis *axis = &f->axis[a];
   const PetscInt layer = f->task.layer[a];
@@ -29,8 +39,8 @@ static void BackwardWithDerivative(const FsFourier *f, PetscInt a, PetscReal spe
   if (layer != FS_NO_LAYER)
     axis->instructions->differentiate((size_t)axis->period, FsDerivativeFactors(f, a), spectrum,
                                       derivative);
-  if (layer > 0) RowBackward(axis, derivative, item, layer, row);
-  RowBackward(axis, spectrum, item, 0, row);
+  if (layer > 0) RowBackward(axis, derivative, item, layer, row, FS_NOTHING_AHEAD);
+  RowBackward(axis, spectrum, item, 0, row, ahead);
 }
 
 FsBundle FsFourierBundle(const FsFourier *fourier, PetscInt index)
@@ -58,9 +68,13 @@ static void ConvolveBundle(const FsFourier *f, const FsItem *item, PetscInt inde
 {
   const FsBundle bundle = FsFourierBundle(f, index);
   PetscReal *spectrum = FsFourierWork(f, 0);
-  RowForward(bundle.axis, item, 0, spectrum);
-  f->task.multiply(&bundle, spectrum, f->task.context);
-  if (f->task.column_layers) BackwardWithDerivative(f, f->grid.dim - 1, spectrum, item, 0);
+  FsItem next = *item;
+  next.index++;
+  next.member++;
+  RowForward(bundle.axis, item, 0, spectrum,
+             next.member < next.group_size ? RowAhead(bundle.axis, &next, 0, 0) : FS_NOTHING_AHEAD);
+  const FsAhead ahead = f->task.multiply(&bundle, spectrum, f->task.context);
+  if (f->task.column_layers) BackwardWithDerivative(f, f->grid.dim - 1, spectrum, item, 0, ahead);
 }
 
 static void ConvolveItem(const FsItem *item, void *context)
@@ -86,7 +100,8 @@ static void RowsForward(const FsItem *plane, void *context)
   const FsAxis *axis = &f->axis[1];
   PetscReal *spectrum = FsFourierWork(f, 0);
   for (PetscInt row = 0; row < f->row_count; row++) {
-    RowForward(axis, plane, row, spectrum);
+    RowForward(axis, plane, row, spectrum,
+               row + 1 < f->row_count ? RowAhead(axis, plane, 0, row + 1) : FS_NOTHING_AHEAD);
     /* Lanes without a column take the entry past the spectrum. */
     memset(spectrum + (size_t)axis->period * FsEntryReals(f), 0,
            FsEntryReals(f) * sizeof(PetscReal));
@@ -105,8 +120,8 @@ static void RowsBackward(const FsItem *plane, void *context)
       const FsCrossing crossing =
           FsColumnCrossing(f, layer, FirstItem(f, plane), f->row_nodes[row]);
       axis->instructions->uncross(&crossing, spectrum);
-      if (layer) RowBackward(axis, spectrum, plane, layer, row);
-      else BackwardWithDerivative(f, 1, spectrum, plane, row);
+      if (layer) RowBackward(axis, spectrum, plane, layer, row, FS_NOTHING_AHEAD);
+      else BackwardWithDerivative(f, 1, spectrum, plane, row, FS_NOTHING_AHEAD);
     }
   }
 }
@@ -116,7 +131,11 @@ static void ConvolvePlane(const FsItem *plane, void *context)
   const FsFourier *f = context;
   RowsForward(plane, context);
   for (PetscInt b = 0; b < f->decomposition.bundles; b++)
-    ConvolveBundle(f, &(FsItem){.exchange = f->columns, .index = FirstItem(f, plane) + b},
+    ConvolveBundle(f,
+                   &(FsItem){.exchange = f->columns,
+                             .index = FirstItem(f, plane) + b,
+                             .member = b,
+                             .group_size = f->decomposition.bundles},
                    FirstBundle(f, plane) + b);
   RowsBackward(plane, context);
 }

@@ -206,6 +206,11 @@ PetscErrorCode FsExchangeDestroy(FsExchange **exchange)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+size_t FsExchangePitch(const FsExchange *exchange)
+{
+  return exchange->pitch;
+}
+
 PetscReal *FsExchangeLayer(const FsExchange *exchange, PetscInt layer)
 {
   return exchange->storage[layer];

@@ -43,7 +43,9 @@ PetscErrorCode FsExchangeDestroy(FsExchange **exchange);
 /* Collective. Adds layers until there are that many. */
 PetscErrorCode FsExchangeReserve(FsExchange *exchange, PetscInt layers);
 
-/* This rank's piece of item i lies offsets[i] reals into a layer. */
+/* This rank's piece of item i lies offsets[i] reals into a layer. The offsets are the multiples
+   of the pitch, in some order. */
+size_t FsExchangePitch(const FsExchange *exchange);
 PetscReal *FsExchangeLayer(const FsExchange *exchange, PetscInt layer);
 const size_t *FsExchangeOffsets(const FsExchange *exchange);
 

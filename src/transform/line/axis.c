@@ -60,8 +60,8 @@ static PetscErrorCode CreateChirps(FsAxis *axis)
     tap[0] = chirp[0] / (PetscReal)length;
     tap[1] = -chirp[1] / (PetscReal)length;
   }
-  FsPassesForward(&axis->passes, &FsInstructions_Scalar, (size_t)length, axis->filter,
-                  axis->filter);
+  FsPassesForward(&axis->passes, &FsInstructions_Scalar, (size_t)length, axis->filter, axis->filter,
+                  FS_NOTHING_AHEAD);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -108,33 +108,33 @@ PetscErrorCode FsAxisDestroy(FsAxis *axis)
 
 /* The convolution with the chirp, or its adjoint, from `given` entries to `wanted`. */
 static void Filter(const FsAxis *axis, FsDirection direction, size_t given, size_t wanted,
-                   PetscReal values[])
+                   PetscReal values[], FsAhead ahead)
 {
-  FsPassesForward(&axis->passes, axis->instructions, given, values, values);
+  FsPassesForward(&axis->passes, axis->instructions, given, values, values, ahead);
   axis->instructions->rotate(axis->passes.length, axis->filter, direction, values, values);
-  FsPassesBackward(&axis->passes, axis->instructions, wanted, values, values);
+  FsPassesBackward(&axis->passes, axis->instructions, wanted, values, values, FS_NOTHING_AHEAD);
 }
 
-void FsAxisForward(const FsAxis *axis, const PetscReal line[], PetscReal spectrum[])
+void FsAxisForward(const FsAxis *axis, const PetscReal line[], PetscReal spectrum[], FsAhead ahead)
 {
   const size_t size = (size_t)axis->size, period = (size_t)axis->period;
   if (axis->before) axis->instructions->rotate(size, axis->before, FS_FORWARD, line, spectrum);
   if (axis->filter) {
-    Filter(axis, FS_FORWARD, size, period, spectrum);
+    Filter(axis, FS_FORWARD, size, period, spectrum, ahead);
     axis->instructions->rotate(period, axis->after, FS_FORWARD, spectrum, spectrum);
   } else
     FsPassesForward(&axis->passes, axis->instructions, size, axis->before ? spectrum : line,
-                    spectrum);
+                    spectrum, ahead);
 }
 
-void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], PetscReal line[])
+void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], PetscReal line[], FsAhead ahead)
 {
   const size_t size = (size_t)axis->size, period = (size_t)axis->period;
   if (axis->filter) {
     axis->instructions->rotate(period, axis->after, FS_BACKWARD, spectrum, spectrum);
-    Filter(axis, FS_BACKWARD, period, size, spectrum);
+    Filter(axis, FS_BACKWARD, period, size, spectrum, ahead);
   } else
     FsPassesBackward(&axis->passes, axis->instructions, size, spectrum,
-                     axis->before ? spectrum : line);
+                     axis->before ? spectrum : line, ahead);
   if (axis->before) axis->instructions->rotate(size, axis->before, FS_BACKWARD, spectrum, line);
 }

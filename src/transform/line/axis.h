@@ -40,7 +40,7 @@ double FsAxisFlops(const FsAxis *axis);
 
 /* The line may be the spectrum's own array. Neither transform is normalised, and the second
    destroys the spectrum. */
-void FsAxisForward(const FsAxis *axis, const PetscReal line[], PetscReal spectrum[]);
-void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], PetscReal line[]);
+void FsAxisForward(const FsAxis *axis, const PetscReal line[], PetscReal spectrum[], FsAhead ahead);
+void FsAxisBackward(const FsAxis *axis, PetscReal spectrum[], PetscReal line[], FsAhead ahead);
 
 #endif

@@ -28,6 +28,15 @@ typedef struct {
   size_t count, pitch, length, stride;
 } FsRealLines;
 
+/* Memory that will soon be needed: `count` runs of two entries, `step` reals apart. A transform
+   asks for a few of them at each butterfly, so that they arrive while it computes. */
+typedef struct {
+  const PetscReal *next;
+  size_t count, step;
+} FsAhead;
+
+#define FS_NOTHING_AHEAD ((FsAhead){NULL, 0, 0})
+
 /* The places of the wavenumbers k and −k in a spectrum. */
 typedef struct {
   PetscInt plus, minus;
@@ -77,7 +86,7 @@ typedef struct {
   /* A pass of passes.h over `blocks` runs of radix × span entries. Only the first `size` entries of
      a run are read going forward, and written going backward. The arrays may be the same. */
   void (*pass[2])(const FsPass *pass, size_t blocks, size_t size, const PetscReal in[],
-                  PetscReal out[]);
+                  PetscReal out[], FsAhead *ahead);
 
   /* Value j of the lines is the vector number j step. Lanes without a line get zeros. */
   void (*interleave)(const FsRealLines *lines, PetscReal vectors[], size_t step);
@@ -114,6 +123,14 @@ const FsInstructions *FsInstructionSet(size_t index);
 static inline size_t FsBundlePitch(const FsInstructions *instructions, size_t count)
 {
   return ((2 * instructions->lanes * count + 7) / 8 | 1) * 8;
+}
+
+/* So many adjacent reals; none if `values` is NULL. */
+static inline FsAhead FsAdjacentAhead(const FsInstructions *instructions, const PetscReal values[],
+                                      size_t reals)
+{
+  const size_t run = 4 * instructions->lanes;
+  return (FsAhead){values, values ? reals / run : 0, run};
 }
 
 #endif

@@ -135,7 +135,7 @@ PetscInt FsPassesPlace(const FsPasses *passes, PetscInt frequency)
 
 /* The passes after `done`, in place, on the runs that it makes of one. */
 static void Finish(const FsPasses *passes, const FsPass *done, const FsInstructions *instructions,
-                   FsDirection direction, PetscReal values[])
+                   FsDirection direction, PetscReal values[], FsAhead *ahead)
 {
   const FsPass *next = done + 1, *end = passes->pass + passes->count;
   const size_t length = done->span, reals = 2 * instructions->lanes * length;
@@ -143,29 +143,29 @@ static void Finish(const FsPasses *passes, const FsPass *done, const FsInstructi
   const size_t together = reals * (size_t)done->radix <= CACHED_REALS ? (size_t)done->radix : 1;
   for (size_t r = 0; r < (size_t)done->radix; r += together, values += together * reals) {
     if (reals > CACHED_REALS) {
-      if (direction == FS_BACKWARD) Finish(passes, next, instructions, direction, values);
-      instructions->pass[direction](next, 1, length, values, values);
-      if (direction == FS_FORWARD) Finish(passes, next, instructions, direction, values);
+      if (direction == FS_BACKWARD) Finish(passes, next, instructions, direction, values, ahead);
+      instructions->pass[direction](next, 1, length, values, values, ahead);
+      if (direction == FS_FORWARD) Finish(passes, next, instructions, direction, values, ahead);
       continue;
     }
     for (ptrdiff_t i = 0; i < end - next; i++) {
       const FsPass *pass = direction == FS_FORWARD ? next + i : end - 1 - i;
       const size_t run = (size_t)pass->radix * pass->span;
-      instructions->pass[direction](pass, together * length / run, run, values, values);
+      instructions->pass[direction](pass, together * length / run, run, values, values, ahead);
     }
   }
 }
 
 void FsPassesForward(const FsPasses *passes, const FsInstructions *instructions, size_t size,
-                     const PetscReal line[], PetscReal spectrum[])
+                     const PetscReal line[], PetscReal spectrum[], FsAhead ahead)
 {
-  instructions->pass[FS_FORWARD](passes->pass, 1, size, line, spectrum);
-  Finish(passes, passes->pass, instructions, FS_FORWARD, spectrum);
+  instructions->pass[FS_FORWARD](passes->pass, 1, size, line, spectrum, &ahead);
+  Finish(passes, passes->pass, instructions, FS_FORWARD, spectrum, &ahead);
 }
 
 void FsPassesBackward(const FsPasses *passes, const FsInstructions *instructions, size_t size,
-                      PetscReal spectrum[], PetscReal line[])
+                      PetscReal spectrum[], PetscReal line[], FsAhead ahead)
 {
-  Finish(passes, passes->pass, instructions, FS_BACKWARD, spectrum);
-  instructions->pass[FS_BACKWARD](passes->pass, 1, size, spectrum, line);
+  Finish(passes, passes->pass, instructions, FS_BACKWARD, spectrum, &ahead);
+  instructions->pass[FS_BACKWARD](passes->pass, 1, size, spectrum, line, &ahead);
 }

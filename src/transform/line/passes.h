@@ -45,9 +45,9 @@ PetscInt FsPassesPlace(const FsPasses *passes, PetscInt frequency);
 /* The line has `size` entries, and may be the spectrum's own array. Neither transform is
    normalised, and the second destroys the spectrum. */
 void FsPassesForward(const FsPasses *passes, const FsInstructions *instructions, size_t size,
-                     const PetscReal line[], PetscReal spectrum[]);
+                     const PetscReal line[], PetscReal spectrum[], FsAhead ahead);
 void FsPassesBackward(const FsPasses *passes, const FsInstructions *instructions, size_t size,
-                      PetscReal spectrum[], PetscReal line[]);
+                      PetscReal spectrum[], PetscReal line[], FsAhead ahead);
 
 /* Writes e^(−2πi numerator/denominator) as two reals, correct to the last digit. */
 void FsUnitRoot(PetscInt64 numerator, PetscInt64 denominator, PetscReal root[2]);

@@ -174,14 +174,30 @@ TARGET INLINE void Prime(const FsPass *pass, Butterfly b)
   }
 }
 
+/* Two passes ask for as many entries as the line has. */
+INLINE void Prefetch(int radix, FsAhead *ahead)
+{
+  enum { CACHE_LINE = 8 };
+  const size_t runs = ((size_t)radix + 3) / 4;
+  if (LANES == 1 || ahead->count < runs) return;
+  ahead->count -= runs;
+  UNROLLED
+  for (size_t i = 0; i < runs; i++, ahead->next += ahead->step) {
+    UNROLLED
+    for (int at = 0; at < 4 * LANES; at += CACHE_LINE) __builtin_prefetch(ahead->next + at, 0, 2);
+  }
+}
+
 /* p = 0 stands for the pass's own prime. */
 TARGET INLINE void Pass(int p, int q, FsDirection direction, const FsPass *pass, size_t blocks,
-                        size_t size, const Entry in[], Entry out[])
+                        size_t size, const Entry in[], Entry out[], FsAhead *ahead)
 {
   const size_t radix = (size_t)(p ? p * q : pass->radix), span = pass->span;
   if (p && span == 1 && size == radix) {
-    for (size_t at = 0; at < blocks * radix; at += radix)
+    for (size_t at = 0; at < blocks * radix; at += radix) {
+      Prefetch(p * q, ahead);
       Unrolled(p, q, (Butterfly){in + at, out + at, 1, 0, 1, direction, NULL});
+    }
     return;
   }
   const size_t rest = size == radix * span ? 0 : size % span;
@@ -192,6 +208,7 @@ TARGET INLINE void Pass(int p, int q, FsDirection direction, const FsPass *pass,
       Butterfly b = {in + j, out + j, span, filled + (j < rest), 0, direction, w};
       /* The compiler would otherwise keep a running address for each entry, on the stack. */
       __asm__("" : "+r"(b.in), "+r"(b.out));
+      Prefetch(p ? p * q : 12, ahead);
       if (p) Unrolled(p, q, b);
       else Prime(pass, b);
     }
@@ -212,18 +229,25 @@ TARGET INLINE void Pass(int p, int q, FsDirection direction, const FsPass *pass,
     CASE(3, 4, direction);                                                                         \
     CASE(4, 4, direction);                                                                         \
   default:                                                                                         \
-    Pass(0, 0, direction, pass, blocks, size, (const Entry *)in, (Entry *)out);                    \
+    Pass(0, 0, direction, pass, blocks, size, (const Entry *)in, (Entry *)out, &rest);             \
   }
 #define CASE(p, q, direction)                                                                      \
   case (p) * (q):                                                                                  \
-    Pass(p, q, direction, pass, blocks, size, (const Entry *)in, (Entry *)out);                    \
+    Pass(p, q, direction, pass, blocks, size, (const Entry *)in, (Entry *)out, &rest);             \
     break
 
 TARGET static void ForwardPass(const FsPass *pass, size_t blocks, size_t size, const PetscReal in[],
-                               PetscReal out[]){ANY_PASS(FS_FORWARD)}
+                               PetscReal out[], FsAhead *ahead)
+{
+  FsAhead rest = *ahead;
+  ANY_PASS(FS_FORWARD);
+  *ahead = rest;
+}
 
 TARGET static void BackwardPass(const FsPass *pass, size_t blocks, size_t size,
-                                const PetscReal in[], PetscReal out[])
+                                const PetscReal in[], PetscReal out[], FsAhead *ahead)
 {
-  ANY_PASS(FS_BACKWARD)
+  FsAhead rest = *ahead;
+  ANY_PASS(FS_BACKWARD);
+  *ahead = rest;
 }

@@ -1,13 +1,47 @@
 #include "transform/line/planner.h"
 
+#include "base/warnings.h"
+
 #include <errno.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-unsigned FsPlannerFlags(FreeSpacePlanner planner)
+/* FFTW's threads are a library of their own, which only the host may have loaded. Setting their
+   number before the host has started them would destroy its plans, so 1 is left as it is. */
+static PetscErrorCode ExchangeThreadCount(int *count)
 {
-  if (planner == FREESPACE_PLANNER_ESTIMATE) return FFTW_ESTIMATE;
-  return planner == FREESPACE_PLANNER_PATIENT ? FFTW_PATIENT : FFTW_MEASURE;
+  PetscFunctionBegin;
+  union {
+    void *address;
+    int (*get)(void);
+    void (*set)(int);
+  } getter = {NULL}, setter = {NULL};
+  PetscCall(PetscDLSym(NULL, "fftw_planner_nthreads", &getter.address));
+  PetscCall(PetscDLSym(NULL, "fftw_plan_with_nthreads", &setter.address));
+  const int before = getter.address && setter.address ? getter.get() : 1;
+  if (setter.address && before != *count) setter.set(*count);
+  *count = before;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsPlanReal(PetscInt length, PetscReal in[], PetscReal out[], fftw_r2r_kind kind,
+                          FreeSpacePlanner planner, double uses, fftw_plan *plan)
+{
+  PetscFunctionBegin;
+  /* Timing the candidates takes as long as about this many transforms. */
+  const double timing = 1e4 + 1e8 / length;
+  unsigned flags = planner == FREESPACE_PLANNER_PATIENT ? FFTW_PATIENT : FFTW_MEASURE;
+  if (planner == FREESPACE_PLANNER_ESTIMATE ||
+      (planner == FREESPACE_PLANNER_MEASURE && uses < timing))
+    flags = FFTW_ESTIMATE;
+  int threads = 1;
+  PetscCall(ExchangeThreadCount(&threads));
+  *plan = fftw_plan_r2r_1d((int)length, in, out, kind, flags);
+  PetscCall(ExchangeThreadCount(&threads));
+  PetscCheck(*plan, PETSC_COMM_SELF, PETSC_ERR_LIB,
+             "FFTW could not plan a transform of length %" PetscInt_FMT, length);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscInt FsFastLength(PetscInt minimum)
@@ -31,6 +65,7 @@ static int ReadText(const char file[], char **text)
   *text = malloc(LONGEST);
   int length = *text ? (int)fread(*text, 1, LONGEST - 1, stream) : -ENOMEM;
   if (ferror(stream)) length = -errno;
+  if (length >= 0) (*text)[length] = 0;
   (void)fclose(stream);
   return length;
 }
@@ -49,7 +84,7 @@ PetscErrorCode FsWisdomRead(MPI_Comm comm, const char file[])
     PetscCallMPI(MPI_Bcast(text, length, MPI_CHAR, 0, comm));
   }
   free(contents);
-  /* Wisdom from another FFTW is of no use, and is replaced. Any other file must not be. */
+  /* Wisdom from another FFTW is of no use, but no mistake. */
   const int is_wisdom =
       !text || fftw_import_wisdom_from_string(text) || !strncmp(text, "(fftw-", 6);
   PetscCall(PetscFree(text));
@@ -61,23 +96,69 @@ PetscErrorCode FsWisdomRead(MPI_Comm comm, const char file[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* FFTW reads up to the parenthesis that closes the first, and would drop anything after it. */
+static int HoldsOneList(const char text[], int length)
+{
+  int at = 0;
+  for (int depth = 0; at < length && (depth > 0 || at == 0); at++)
+    depth += (text[at] == '(') - (text[at] == ')');
+  return at + (int)strspn(text + at, " \t\r\n") == length;
+}
+
+/* Renaming keeps the file whole for jobs that share it. Gives an errno, or 0. */
+static int Replace(const char file[])
+{
+  struct stat old;
+  char *target = realpath(file, NULL), temporary[PETSC_MAX_PATH_LEN + 32];
+  const char *name = target ? target : file;
+  const int exists = !lstat(name, &old);
+  int done;
+  snprintf(temporary, sizeof(temporary), "%s.%ld", name, (long)getpid());
+  errno = 0;
+  if (exists && (!S_ISREG(old.st_mode) || old.st_nlink > 1))
+    done = fftw_export_wisdom_to_filename(name);
+  else
+    done = fftw_export_wisdom_to_filename(temporary) &&
+           !(exists && chmod(temporary, old.st_mode & 07777)) && !rename(temporary, name);
+  const int failure = done ? 0 : errno ? errno : EIO;
+  if (!done) (void)remove(temporary);
+  free(target);
+  return failure;
+}
+
+enum { FOREIGN = -1 };
+
+/* The file is read again, since another job may have added to it. Gives an errno, FOREIGN or 0. */
+static int Update(const char file[])
+{
+  char *text = NULL, *known = NULL;
+  const int length = ReadText(file, &text);
+  int outcome = length < 0 ? -length : 0;
+  if (length > 0 && !(HoldsOneList(text, length) && fftw_import_wisdom_from_string(text)))
+    outcome = FOREIGN;
+  if (!outcome) known = fftw_export_wisdom_to_string();
+  const int adds = known && strlen(known) != (size_t)length;
+  if (adds && (length == 0 || !access(file, W_OK))) outcome = Replace(file);
+  free(known);
+  free(text);
+  return outcome;
+}
+
 PetscErrorCode FsWisdomWrite(MPI_Comm comm, const char file[])
 {
   PetscFunctionBegin;
   PetscMPIInt rank;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  int failure = 0;
-  if (rank == 0) {
-    /* Renaming keeps the file whole for jobs that share it. */
-    char temporary[PETSC_MAX_PATH_LEN + 32];
-    snprintf(temporary, sizeof(temporary), "%s.%ld", file, (long)getpid());
-    if (!fftw_export_wisdom_to_filename(temporary) || rename(temporary, file)) {
-      failure = errno ? errno : EIO;
-      (void)remove(temporary);
-    }
-  }
-  PetscCallMPI(MPI_Bcast(&failure, 1, MPI_INT, 0, comm));
-  PetscCheck(!failure, comm, PETSC_ERR_FILE_WRITE, "Cannot write the wisdom file %s: %s", file,
-             strerror(failure));
+  int outcome = rank ? 0 : Update(file);
+  PetscCallMPI(MPI_Bcast(&outcome, 1, MPI_INT, 0, comm));
+  PetscCheck(outcome <= 0, comm, PETSC_ERR_FILE_WRITE, "Cannot write the wisdom file %s: %s", file,
+             strerror(outcome));
+  if (outcome != FOREIGN) PetscFunctionReturn(PETSC_SUCCESS);
+  FsWarnings warnings = {0};
+  PetscCall(FsWarn(comm, &warnings, "wisdom",
+                   "The wisdom in %s is of another FFTW, or of one with other threads, so it is "
+                   "left as it is; name another file to keep this run's plans",
+                   file));
+  PetscCall(FsWarningsClear(&warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

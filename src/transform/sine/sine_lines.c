@@ -85,7 +85,7 @@ FS_VECTORISED static void Forward(const FsSineTile *tile, PetscInt lanes, const 
   Copy(tile, FS_FORWARD, lanes, from, odd + first * width);
   memset(odd + end * width, 0, (M + 1 - end) * width * sizeof(PetscReal));
   for (size_t j = 1; j < M; j++) Scale(width, -1, odd + j * width, odd + (2 * M - j) * width);
-  FsAxisForward(&tile->axis, odd, odd);
+  FsAxisForward(&tile->axis, odd, odd, FS_NOTHING_AHEAD);
 }
 
 FS_VECTORISED static void TimesI(const FsSineTile *tile, const PetscReal spectrum[],
@@ -138,6 +138,6 @@ void FsSineTileFilter(const FsSineTile *tile, PetscInt lanes, const FsSineLines 
        symbols);
   Forward(tile, lanes, from, scratch);
   Multiply(tile, symbols, scale, scratch);
-  FsAxisBackward(&tile->axis, scratch, scratch);
+  FsAxisBackward(&tile->axis, scratch, scratch, FS_NOTHING_AHEAD);
   Copy(tile, FS_BACKWARD, lanes, to, scratch + (size_t)to->first * (size_t)tile->lanes);
 }
