@@ -6,12 +6,15 @@
    - Û g vanishes past k = β/R, so a coarse grid carries it. There, its spectrum is that grid's own
      whole spectrum times g, divided by the response of the way down and up.
 
-   Both statements hold to e^(−β). */
+   Both statements hold to e^(−β). Any other mixture of heat kernels, Û = ∫ w(t) e^(−tk²) dt, is
+   split as Ewald did, at the time t₀ = R²/4β. The near part is the integral up to t₀. The far part
+   is g = e^(−t₀k²) times a kernel of the weight w(t + t₀), and its band is twice as wide. */
 #include "method/near_far.h"
 
 #include "base/memory.h"
 #include "kernel/special.h"
 #include "method/impulse.h"
+#include "method/separable.h"
 #include "method/spectrum.h"
 
 struct FsFarPart {
@@ -33,9 +36,10 @@ static void Exponent(const void *context, size_t count, PetscReal values[])
 {
   const Split *split = context;
   const FsNearFarPlan *plan = split->plan;
-  const PetscReal shift = PetscSqr(split->kernel->heat.screening);
+  const PetscReal shift =
+      plan->shape == FS_SHARE_GAUSSIAN ? 0 : PetscSqr(split->kernel->heat.screening);
   for (size_t i = 0; i < count; i++) {
-    const PetscReal u2 = (values[i] + shift) * PetscSqr(plan->radius / plan->beta);
+    const PetscReal u2 = (values[i] + shift) / PetscSqr(plan->band);
     values[i] = u2 < 1 ? FsShareExponent(plan, u2) : INFINITY;
   }
 }
@@ -53,7 +57,8 @@ static void FarShare(const void *context, size_t count, PetscReal values[])
   const Split *split = context;
   Exponent(split, count, values);
   for (size_t i = 0; i < count; i++)
-    values[i] = values[i] < INFINITY ? FsMatched(split->kernel->pole_order, values[i]) : 0;
+    values[i] =
+        values[i] < INFINITY ? FsMatched(PetscMax(split->kernel->pole_order, 1), values[i]) : 0;
 }
 
 static void FarShareOnLine(const void *context, const PetscInt mode[3], PetscReal values[])
@@ -108,7 +113,7 @@ static PetscErrorCode CheckMemory(const FsProblem *problem, const FsNearFarPlan 
   PetscFunctionBegin;
   const FsGrid *grid = &problem->grid;
   double bytes = FsConvolutionBytes(grid, &plan->near, problem->tuning);
-  if (plan->band > 0) {
+  if (plan->has_far) {
     const FsDecomposition decomposition = FsFourierDecompose(grid, &plan->near, FS_FIELD_REAL);
     bytes += FsConvolutionBytes(&plan->coarse, &plan->far, problem->tuning) +
              FsCoarseningBytes(grid, &decomposition, &plan->coarse, plan->window);
@@ -122,24 +127,31 @@ PetscErrorCode FsSplitKernel(FsProblem *problem, const FsNearFarPlan *plan, FsCo
 {
   PetscFunctionBegin;
   const FsGrid *grid = &problem->grid, *coarse = &plan->coarse;
-  const Split split = {&problem->kernel, plan};
+  const FsKernel *kernel = &problem->kernel;
+  const FsTuning tuning = problem->tuning;
+  const Split split = {kernel, plan};
   PetscCall(CheckMemory(problem, plan));
-  if (plan->band > 0) {
-    PetscCall(PetscNew(far));
-    (*far)->kernel = &problem->kernel;
-    PetscCall(FsWholeConvolution(problem, coarse, &plan->far, &(*far)->convolution));
-  }
-  PetscCall(FsConvolutionFromSymbol(grid, &plan->near, NearSymbol, &split, problem->tuning, near));
+  if (plan->has_far) PetscCall(PetscNew(far));
   FsFarPart *f = *far;
+  if (plan->shape == FS_SHARE_GAUSSIAN) {
+    const PetscReal time = FsShareTime(plan);
+    PetscCall(FsSeparablePart(kernel, coarse, &plan->far, (FsTimes){time, INFINITY}, tuning,
+                              &f->convolution));
+    PetscCall(FsSeparablePart(kernel, grid, &plan->near, (FsTimes){0, time}, tuning, near));
+  } else {
+    if (f) PetscCall(FsWholeConvolution(problem, coarse, &plan->far, &f->convolution));
+    PetscCall(FsConvolutionFromSymbol(grid, &plan->near, NearSymbol, &split, tuning, near));
+  }
   if (!f) PetscFunctionReturn(PETSC_SUCCESS);
 
+  f->kernel = kernel;
   const FsFactor factor = FarFactor(f);
   PetscCall(FsConvolutionScale(f->convolution, FarShareOnLine, &split));
   PetscCall(FsConvolutionDiagonal(f->convolution, &factor, &f->diagonal));
   f->diagonal *= FsGridCellVolume(grid) / FsGridCellVolume(coarse);
   PetscCall(UndoWindows(grid, plan, f->convolution));
   PetscCall(FsCoarseningCreate(grid, FsConvolutionDecomposition(*near), coarse, plan->window,
-                               problem->tuning.threads, &f->coarsening));
+                               tuning.threads, &f->coarsening));
   PetscCall(PetscLogEventRegister("FreeSpaceCoarsen", PETSC_OBJECT_CLASSID, &f->event));
   PetscCall(PetscArraycpy(problem->coarse_size, coarse->size, 3));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -8,20 +8,42 @@
 /* The parts are cut off at e^(−β); from 32 on, errors are round-off. */
 static const PetscReal ROUND_OFF_BETA = 33;
 
-/* The window is cut off lower, since a short wave that it mistakes for a long one is magnified by
-   the symbol. */
-static const PetscReal WINDOW_MARGIN = 3;
-
 /* Costs are about the cycles of one direction, for four values. These are those of a transform
    beside its passes, of a weight in a window and a value through one, and of having a second grid.
  */
 static const double MOVED_ENTRY = 6, WEIGHT = 0.7, WINDOWED_VALUE = 3, SECOND_GRID = 4e4;
 
+/* A double pole puts a factor of β on what is cut off. */
+static PetscReal PoleMargin(const FsKernel *kernel)
+{
+  return kernel->pole_order > 1 ? 3 : 0;
+}
+
+static PetscReal LongestSide(const FsGrid *grid)
+{
+  return PetscMax(PetscMax(grid->size[0], grid->size[1]), PetscMax(grid->size[2], 32));
+}
+
+/* The cut is felt in proportion to the kernel at the box's length, so one that grows needs more.
+   The margins were found on narrow, neutral and rippled densities, and on their gradients. */
 static PetscReal Beta(const FsProblem *problem)
 {
-  if (problem->tolerance == 0) return ROUND_OFF_BETA;
-  const PetscReal margin = problem->kernel.pole_order > 1 ? 5 : 1;
-  return PetscClipInterval(margin - log(problem->tolerance), 6, ROUND_OFF_BETA);
+  const FsGrid *grid = &problem->grid;
+  const FsKernel *kernel = &problem->kernel;
+  const PetscReal growth = PetscMax(grid->dim - FsGridFreeAxes(grid) - 2 * kernel->heat.fall, 0);
+  PetscReal beta = ROUND_OFF_BETA;
+  if (problem->tolerance > 0)
+    beta = 2 + growth * log(LongestSide(grid) / 8) - log(problem->tolerance);
+  return PetscClipInterval(beta, 7, ROUND_OFF_BETA) + PoleMargin(kernel);
+}
+
+/* The window is cut off lower than the parts. A short wave that it mistakes for a long one is
+   magnified by the symbol, which goes as k^(−2 rise), and the more so the larger the box. */
+static PetscReal WindowBeta(const FsProblem *problem)
+{
+  const FsKernel *kernel = &problem->kernel;
+  const PetscReal magnified = 2 * kernel->heat.rise * log(LongestSide(&problem->grid) / 32);
+  return 2.5 + PetscMin(Beta(problem) + magnified, ROUND_OFF_BETA + PoleMargin(kernel));
 }
 
 PetscReal FsShareExponent(const FsNearFarPlan *plan, PetscReal u2)
@@ -35,7 +57,7 @@ PetscReal FsShareExponent(const FsNearFarPlan *plan, PetscReal u2)
 static PetscReal SamplingRate(const FsNearFarPlan *plan, PetscReal ratio)
 {
   enum { STEPS = 32 };
-  const PetscReal beta = plan->beta + WINDOW_MARGIN;
+  const PetscReal beta = plan->window.beta;
   PetscReal rate = 2;
   for (int i = 0; i < STEPS; i++) {
     const PetscReal k = (PetscReal)i / STEPS;
@@ -130,17 +152,22 @@ static int TryRadius(Search *search, PetscReal radius)
   const FsGrid *grid = &search->problem->grid;
   FsNearFarPlan plan = {.shape = search->best.shape,
                         .beta = search->best.beta,
+                        .window = search->best.window,
                         .radius = radius,
+                        .band = (search->best.shape == FS_SHARE_GAUSSIAN ? 2 : 1) *
+                                search->best.beta / radius,
                         .near = NearLattice(grid, radius)};
   const double near = TransformCost(grid, &plan.near);
   if (near > 1.2 * search->least) return 0;
-  if (plan.shape == FS_SHARE_SEMICIRCLE &&
-      search->problem->kernel.heat.screening * radius >= plan.beta) {
+  const FsHeatWeight *weight = &search->problem->kernel.heat;
+  if (plan.shape == FS_SHARE_SEMICIRCLE && weight->screening >= plan.band) {
     Consider(search, &plan, near);
     return 1;
   }
-  plan.band = (plan.shape == FS_SHARE_GAUSSIAN ? 2 : 1) * plan.beta / radius;
-  plan.window.beta = plan.beta + WINDOW_MARGIN;
+  /* The terms just past a delay are merged, and cannot be told apart. */
+  const PetscReal time = FsShareTime(&plan);
+  if (time > 0.9 * weight->delay && time < 1.1 * weight->delay) return 1;
+  plan.has_far = PETSC_TRUE;
   for (int w = 0; w < WINDOWS; w++) {
     plan.window.reach = plan.window.beta / (search->ratio[w] * plan.band);
     plan.coarse = FsCoarseGrid(grid, plan.window, 2 * PETSC_PI / (search->rate[w] * plan.band));
@@ -150,11 +177,12 @@ static int TryRadius(Search *search, PetscReal radius)
   return 1;
 }
 
+/* A kernel that is known only by its values has no formula for its parts. */
 static int CanSplit(const FsProblem *problem)
 {
   const FsMatching *matching = &problem->matching;
   return problem->grid.dim > 1 && FsGridFreeAxes(&problem->grid) > 0 &&
-         problem->basis == FREESPACE_BASIS_SPECTRAL && problem->kernel.pole_order &&
+         problem->basis == FREESPACE_BASIS_SPECTRAL && !problem->kernel.prepare &&
          matching->order == FREESPACE_ORDER_DEFAULT && !matching->sigma && !matching->expansion[0];
 }
 
@@ -168,7 +196,8 @@ FsNearFarPlan FsPlanNearFar(const FsProblem *problem)
       .problem = problem,
       .ratio = {1.1, 1.35, 1.65, 2, 2.5},
       .best = {.shape = problem->kernel.pole_order ? FS_SHARE_SEMICIRCLE : FS_SHARE_GAUSSIAN,
-               .beta = Beta(problem)},
+               .beta = Beta(problem),
+               .window.beta = WindowBeta(problem)},
       .least = 0.9 * TransformCost(grid, &whole)};
   for (int w = 0; w < WINDOWS; w++) search.rate[w] = SamplingRate(&search.best, search.ratio[w]);
 

@@ -12,8 +12,9 @@ typedef struct {
   FsShareShape shape;
   PetscReal beta;
   PetscReal radius; /* of the near part; 0 if the kernel is best left whole */
-  PetscReal band;   /* of the far part; 0 if the kernel decays so fast that there is none */
+  PetscReal band;   /* of the far part */
   FsLattice near;
+  PetscBool has_far; /* false if the kernel decays within the radius */
   FsWindow window;
   FsGrid coarse;
   FsLattice far;
@@ -25,5 +26,11 @@ FsNearFarPlan FsPlanNearFar(const FsProblem *problem);
 
 /* δ for u² < 1. */
 PetscReal FsShareExponent(const FsNearFarPlan *plan, PetscReal u2);
+
+/* The Gaussian share is e^(−tk²) for this t. */
+static inline PetscReal FsShareTime(const FsNearFarPlan *plan)
+{
+  return plan->beta / PetscSqr(plan->band);
+}
 
 #endif

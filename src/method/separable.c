@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
   PetscInt dim, modes; /* the second on the last axis */
   FsDiffuseFn *diffuse;
+  FsTimes times;
   FsHeatTerms terms;
   PetscReal *zero, *excess; /* [term]: the product of the modes 0, and the sum of ln(1 + excess) */
   PetscReal mean;           /* the spectrum at k = 0 */
@@ -48,9 +49,11 @@ FS_VECTORISED static void AddMultiple(size_t count, PetscReal factor, const Pets
 static PetscInt Diffuse(FsDiffusion *axis, PetscInt term, Sum *sum)
 {
   axis->excess = NAN;
-  const PetscInt count = sum->diffuse(axis, sum->terms.time[term]);
+  const PetscReal time = sum->terms.time[term], from = sum->times.from;
+  const PetscInt count = sum->diffuse(axis, PetscMax(time - from, 0));
   sum->zero[term] *= axis->spectrum[0];
-  if (!axis->periodic && term > sum->terms.first_long) sum->excess[term] += log1p(axis->excess);
+  if (!axis->periodic && term > sum->terms.first_long)
+    sum->excess[term] += log1p(axis->excess) - 0.5 * log1p(-from / time);
   return count;
 }
 
@@ -111,12 +114,23 @@ static void FillLine(const void *context, const PetscInt mode[3], PetscReal valu
   if ((last < 1 || !mode[0]) && (last < 2 || !mode[1])) values[0] = sum->mean;
 }
 
+static void DropOtherTimes(FsTimes times, FsHeatTerms *terms)
+{
+  if (isfinite(times.until)) {
+    terms->count = terms->first_long;
+    terms->singular = PETSC_FALSE;
+  }
+  for (PetscInt q = 0; q < terms->first_long; q++)
+    if (terms->time[q] < times.from || terms->time[q] >= times.until) terms->weight[q] = 0;
+}
+
 static PetscErrorCode CreateSum(const FsKernel *kernel, const FsGrid *grid, FsDiffusion axes[],
                                 Sum *sum)
 {
   PetscFunctionBegin;
   const FsHeatRange range = Range(axes, grid->dim);
   PetscCall(FsHeatTermsCreate(&kernel->heat, &range, &sum->terms));
+  DropOtherTimes(sum->times, &sum->terms);
   for (PetscInt q = 0; q < sum->terms.count; q++)
     PetscCheck(isfinite(sum->terms.weight[q]), grid->comm, PETSC_ERR_FP,
                "The %s kernel overflows on this grid; use a less extreme parameter, or another "
@@ -155,9 +169,9 @@ static PetscErrorCode DestroySum(Sum *sum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsSeparableConvolution(const FsKernel *kernel, const FsGrid *grid,
-                                      const FsLattice *lattice, FsDiffuseFn *diffuse,
-                                      FsTuning tuning, FsConvolution **convolution)
+static PetscErrorCode Convolution(const FsKernel *kernel, const FsGrid *grid,
+                                  const FsLattice *lattice, FsDiffuseFn *diffuse, FsTimes times,
+                                  FsTuning tuning, FsConvolution **convolution)
 {
   PetscFunctionBegin;
   const FreeSpaceBasis basis = kernel->space.basis;
@@ -165,17 +179,34 @@ PetscErrorCode FsSeparableConvolution(const FsKernel *kernel, const FsGrid *grid
   for (PetscInt a = 0; a < grid->dim; a++) {
     const PetscReal padding = (lattice->period[a] - grid->size[a]) * grid->spacing[a];
     const int padded = basis == FREESPACE_BASIS_SPECTRAL && padding >= kernel->range;
-    axes[a] = (FsDiffusion){.basis = basis,
-                            .periodic = (PetscBool)(grid->wraps[a] || padded),
-                            .period = lattice->period[a],
-                            .spacing = grid->spacing[a]};
+    axes[a] =
+        (FsDiffusion){.basis = basis,
+                      .periodic = (PetscBool)(grid->wraps[a] || padded || isfinite(times.until)),
+                      .period = lattice->period[a],
+                      .spacing = grid->spacing[a]};
   }
   PetscCall(FsFourierCheckSize(grid, lattice, FS_FIELD_REAL, tuning, 0));
-  Sum sum = {.diffuse = diffuse, .dim = grid->dim, .modes = lattice->period[grid->dim - 1] / 2 + 1};
+  Sum sum = {.diffuse = diffuse,
+             .times = times,
+             .dim = grid->dim,
+             .modes = lattice->period[grid->dim - 1] / 2 + 1};
   PetscErrorCode status = CreateSum(kernel, grid, axes, &sum);
   if (!status)
     status = FsConvolutionFromSpectrum(grid, lattice, FillLine, &sum, tuning, convolution);
   PetscCall(DestroySum(&sum));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsSeparableConvolution(const FsKernel *kernel, const FsGrid *grid,
+                                      const FsLattice *lattice, FsDiffuseFn *diffuse,
+                                      FsTuning tuning, FsConvolution **convolution)
+{
+  return Convolution(kernel, grid, lattice, diffuse, (FsTimes){0, INFINITY}, tuning, convolution);
+}
+
+PetscErrorCode FsSeparablePart(const FsKernel *kernel, const FsGrid *grid, const FsLattice *lattice,
+                               FsTimes times, FsTuning tuning, FsConvolution **convolution)
+{
+  return Convolution(kernel, grid, lattice, FsDiffuse, times, tuning, convolution);
 }

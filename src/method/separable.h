@@ -13,4 +13,15 @@ PetscErrorCode FsSeparableConvolution(const FsKernel *kernel, const FsGrid *grid
                                       const FsLattice *lattice, FsDiffuseFn *diffuse,
                                       FsTuning tuning, FsConvolution **convolution);
 
+/* The terms whose times lie in [from, until). Only `until` may be infinite. */
+typedef struct {
+  PetscReal from, until;
+} FsTimes;
+
+/* Collective. The convolution with some of the kernel's terms, each for the time t − from. If they
+   end, the lattice must be padded by their range, and every axis counts as periodic. Neither time
+   may fall among the terms that weight.h merges. */
+PetscErrorCode FsSeparablePart(const FsKernel *kernel, const FsGrid *grid, const FsLattice *lattice,
+                               FsTimes times, FsTuning tuning, FsConvolution **convolution);
+
 #endif

@@ -2,6 +2,7 @@
 // test: ranks=1,3 quick
 // test: ranks=1,4 -kernels
 // test: ranks=6 -solid
+// test: ranks=1,4 -geometries
 // test: ranks=36 -crowded
 #include "support/fixture.h"
 
@@ -106,12 +107,39 @@ static PetscErrorCode Kernels(void)
   PetscCall(CheckEntries(&f, "2D poisson"));
 
   PetscCall(PutInCorners(&f));
-  PetscCall(CheckPotential(&f, &(TestKernel){.name = "coulomb"}, 1e-13, "a symbol with no pole"));
-  PetscCall(CheckSplit(&f, 0));
   PetscCall(MatFreeSpaceSetOrder(f.A, 0));
   PetscCall(CheckPotential(&f, &POISSON, 1e-13, "with the user's order"));
   PetscCall(CheckSplit(&f, 0));
   PetscCall(FixtureDestroy(&f));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Kernels without a pole, periodic axes, and an axis too coarse for the far part's grid. */
+static PetscErrorCode Geometries(void)
+{
+  PetscFunctionBegin;
+  static const struct {
+    TestGrid grid;
+    TestKernel kernel;
+  } cases[] = {
+      {{.dim = 2, .size = {400, 371}, .spacing = {0.25, 0.3}}, {.name = "coulomb"}},
+      {{.dim = 2, .size = {400, 371}, .spacing = {0.25, 0.3}}, {.name = "riesz", .exponent = 0.3}},
+      {{.dim = 2, .size = {400, 371}, .spacing = {0.25, 0.3}}, {.name = "erf", .screening = 1}},
+      {{.dim = 2, .size = {601, 96}, .spacing = {0.25, 0.2}, .wraps = {0, 1}}, {.name = "poisson"}},
+      {{.dim = 2, .size = {600, 56}, .spacing = {1e-3, 0.1}}, {.name = "poisson"}}};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
+    Fixture f;
+    TestGrid grid = cases[i].grid;
+    grid.ranks[1] = PetscMin(WorldSize(), 2);
+    PetscCall(FixtureCreate(&grid, &f));
+    const FreeSpaceBoundary strip[] = {FREESPACE_BOUNDARY_FREE, FREESPACE_BOUNDARY_PERIODIC};
+    PetscCall(grid.wraps[1] ? MatFreeSpaceSetBoundary(f.A, strip) : PutInCorners(&f));
+    PetscCall(CheckPotential(&f, &cases[i].kernel, 1e-13, "split"));
+    if (i % 3 == 0) PetscCall(CheckGradient(&f, &cases[i].kernel, 1e-12, "split"));
+    PetscCall(CheckSplit(&f, 1));
+    if (i % 3 == 0) PetscCall(CheckEntries(&f, cases[i].kernel.name));
+    PetscCall(FixtureDestroy(&f));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -175,11 +203,13 @@ static PetscErrorCode Crowded(void)
 static PetscErrorCode Tests(void)
 {
   PetscFunctionBegin;
-  PetscBool kernels, solid, crowded;
+  PetscBool kernels, solid, crowded, geometries;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-geometries", &geometries));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-kernels", &kernels));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-solid", &solid));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-crowded", &crowded));
-  PetscCall(kernels ? Kernels() : solid ? Solid() : crowded ? Crowded() : Layouts());
+  if (geometries) PetscCall(Geometries());
+  else PetscCall(kernels ? Kernels() : solid ? Solid() : crowded ? Crowded() : Layouts());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -184,7 +184,9 @@ PetscErrorCode FsConvolutionFromTensor(const FsGrid *grid, const FsLattice *latt
     slab.box.start[cut] = FsFourierBundle(c->fourier, 0).mode[0][0];
     slab.box.count[cut] = final.mode[0][final.columns - 1] + 1 - slab.box.start[cut];
   }
-  PetscCall(FsTensorSpectrum(grid, lattice, tensor, &slab.box, &slab.values));
+  FsTensor planned = *tensor;
+  planned.planner = tuning.planner;
+  PetscCall(FsTensorSpectrum(grid, lattice, &planned, &slab.box, &slab.values));
   PetscCall(Tabulate(c, CopyFromSlab, &slab, PETSC_FALSE));
   PetscCall(FsFree(&slab.values));
   PetscCall(FsFourierReserve(c->fourier));
