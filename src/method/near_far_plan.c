@@ -33,7 +33,7 @@ static PetscReal Beta(const FsProblem *problem)
   const PetscReal growth = PetscMax(grid->dim - FsGridFreeAxes(grid) - 2 * kernel->heat.fall, 0);
   PetscReal beta = ROUND_OFF_BETA;
   if (problem->tolerance > 0)
-    beta = 2 + growth * log(LongestSide(grid) / 8) - log(problem->tolerance);
+    beta = 1.5 + growth * log(LongestSide(grid) / 8) - log(problem->tolerance);
   return PetscClipInterval(beta, 7, ROUND_OFF_BETA) + PoleMargin(kernel);
 }
 

@@ -116,9 +116,9 @@ static void ShearLines(const FsSpace *space, const FsTurner *turner, PetscInt ax
         bundle[2 * lanes * i + lanes + l] = line[i * stride[axis] + 1];
       }
     }
-    FsAxisForward(&shear->axis, bundle, bundle);
+    FsAxisForward(&shear->axis, bundle, bundle, FS_NOTHING_AHEAD);
     Slide(&shear->axis, distance, bundle + turner->bundle, bundle);
-    FsAxisBackward(&shear->axis, bundle, bundle);
+    FsAxisBackward(&shear->axis, bundle, bundle, FS_NOTHING_AHEAD);
     for (size_t l = 0; l < lines; l++) {
       PetscReal *line = corner + l * stride[across];
       for (size_t i = 0; i < size; i++) {

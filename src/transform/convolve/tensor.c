@@ -29,7 +29,7 @@ typedef struct {
 } Block;
 
 static PetscErrorCode CreateCosine(PetscInt midpoint_period, PetscInt period, PetscReal spacing,
-                                   Cosine *c)
+                                   FreeSpacePlanner planner, double values, Cosine *c)
 {
   PetscFunctionBegin;
   *c = (Cosine){.used = (PetscBool)(midpoint_period > 0),
@@ -40,8 +40,9 @@ static PetscErrorCode CreateCosine(PetscInt midpoint_period, PetscInt period, Pe
   PetscCall(FsAllocate((size_t)PetscMax(c->points, c->nodes), &c->in));
   PetscCall(FsAllocate((size_t)PetscMax(c->points, c->nodes), &c->out));
   if (!c->used) PetscFunctionReturn(PETSC_SUCCESS);
-  c->to_nodes = fftw_plan_r2r_1d((int)c->points, c->in, c->out, FFTW_REDFT10, FFTW_ESTIMATE);
-  c->to_modes = fftw_plan_r2r_1d((int)c->nodes, c->in, c->out, FFTW_REDFT00, FFTW_ESTIMATE);
+  const double lines = values / c->nodes;
+  PetscCall(FsPlanReal(c->points, c->in, c->out, FFTW_REDFT10, planner, lines, &c->to_nodes));
+  PetscCall(FsPlanReal(c->nodes, c->in, c->out, FFTW_REDFT00, planner, lines, &c->to_modes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -281,7 +282,8 @@ PetscErrorCode FsTensorSpectrum(const FsGrid *grid, const FsLattice *lattice,
     const int a = last - i;
     axes[i] = (Cosine){.points = 1, .nodes = 1};
     if (a >= 0) {
-      PetscCall(CreateCosine(tensor->period[a], lattice->period[a], grid->spacing[a], &axes[i]));
+      PetscCall(CreateCosine(tensor->period[a], lattice->period[a], grid->spacing[a],
+                             tensor->planner, (double)FsBoxVolume(share), &axes[i]));
       axes[i].wraps = grid->wraps[a];
       axes[i].thin = (PetscBool)(tensor->precise_profile && !grid->wraps[a] && IsThin(grid, a));
       constant *= lattice->period[a];

@@ -7,12 +7,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-unsigned FsPlannerFlags(FreeSpacePlanner planner)
-{
-  if (planner == FREESPACE_PLANNER_ESTIMATE) return FFTW_ESTIMATE;
-  return planner == FREESPACE_PLANNER_PATIENT ? FFTW_PATIENT : FFTW_MEASURE;
-}
-
 /* FFTW's threads are a library of their own, which only the host may have loaded. Setting their
    number before the host has started them would destroy its plans, so 1 is left as it is. */
 static PetscErrorCode ExchangeThreadCount(int *count)
@@ -38,9 +32,11 @@ PetscErrorCode FsPlanReal(PetscInt length, PetscReal in[], PetscReal out[], fftw
   /* Timing the candidates takes as long as about this many transforms. */
   const double timing = 1e4 + 1e8 / length;
   if (planner == FREESPACE_PLANNER_MEASURE && uses < timing) planner = FREESPACE_PLANNER_ESTIMATE;
+  unsigned flags = planner == FREESPACE_PLANNER_PATIENT ? FFTW_PATIENT : FFTW_MEASURE;
+  if (planner == FREESPACE_PLANNER_ESTIMATE) flags = FFTW_ESTIMATE;
   int threads = 1;
   PetscCall(ExchangeThreadCount(&threads));
-  *plan = fftw_plan_r2r_1d((int)length, in, out, kind, FsPlannerFlags(planner));
+  *plan = fftw_plan_r2r_1d((int)length, in, out, kind, flags);
   PetscCall(ExchangeThreadCount(&threads));
   PetscCheck(*plan, PETSC_COMM_SELF, PETSC_ERR_LIB,
              "FFTW could not plan a transform of length %" PetscInt_FMT, length);

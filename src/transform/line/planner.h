@@ -18,8 +18,6 @@ enum { FS_MAX_THREADS = 1024 };
 
 #define FS_DEFAULT_TUNING ((FsTuning){.threads = 1, .planner = FREESPACE_PLANNER_MEASURE})
 
-unsigned FsPlannerFlags(FreeSpacePlanner planner);
-
 /* A plan of a real transform that will be run about `uses` times, on one thread whatever the host
    has set. It may overwrite the arrays. The default planner times candidates only if so many
    uses pay for that. */
