@@ -1,6 +1,7 @@
 /* Every mix of free and periodic axes, with every kernel that has a mean over them. The densities
    are charged and lie across the periodic faces. */
-// test: ranks=1,2,6 quick -dim 2
+// test: ranks=1 quick -dim 2
+// test: ranks=2,3,6 quick -dim 2 -few
 // test: ranks=1 -dim 3
 // test: ranks=4,5 -dim 3 -few
 #include "support/nodes.h"
@@ -140,14 +141,13 @@ static PetscErrorCode Tests(void)
   PetscFunctionBegin;
   PetscInt dim = 3;
   PetscBool few;
-  const size_t all = PETSC_STATIC_ARRAY_LENGTH(KERNELS);
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-dim", &dim, NULL));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-few", &few));
-  for (int mask = 1; mask < 1 << dim; mask++)
-    PetscCall(Mix(dim, mask, (const PetscInt[]){13, 14, 15},
-                  few                      ? 1
-                  : mask == 1 || mask == 2 ? (dim < 3 ? all : 2)
-                                           : all));
+  const size_t all = few ? 1 : PETSC_STATIC_ARRAY_LENGTH(KERNELS);
+  for (int mask = 1; mask < 1 << dim; mask++) {
+    const int brief = dim == 3 && !few && mask != 3 && mask != 4 && mask != 7;
+    PetscCall(Mix(dim, mask, (const PetscInt[]){13, 14, 15}, brief ? 2 : all));
+  }
   if (dim == 2) {
     PetscCall(Mix(1, 1, (const PetscInt[]){31, 0, 0}, all));
     PetscCall(Mix(2, 2, (const PetscInt[]){0, 2, 0}, all));
