@@ -1,7 +1,7 @@
-/* The callbacks are sampled into Chebyshev panels at set-up, and everything else
-   comes from the symbol by quadrature. A missing symbol is the transform of the profile, tapered to
-   zero beyond the distances that matter. So is the one for potentials of Gaussians if the user's
-   own is too singular to be integrated, as that of a growing kernel is.
+/* The callbacks are sampled into Chebyshev tables at set-up, and everything else comes from the
+   symbol by quadrature. A missing symbol is the transform of the profile, tapered to zero beyond
+   the distances that matter. So is the one for potentials of Gaussians if the user's own is too
+   singular to be integrated, as that of a growing kernel is.
 
    The mean over periodic axes has the same symbol in the dimensions that remain. */
 #include "kernel/sampled.h"
