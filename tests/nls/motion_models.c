@@ -288,6 +288,7 @@ static PetscErrorCode Tests(void)
   PetscCall(TestLoss(1e6, 0, TSSPLITSTEP, 4, 0.05));
   PetscCall(TestLoss(30, 3, TSSPLITSTEP, 4, 0.02));
   PetscCall(TestLoss(30, 3, TSRK, 0, 0));
+  PetscCall(TestLoss(30, 3, TSARKIMEX, 0, 0));
   PetscCall(TestAbsorber(1.6, 7.5, 1, 2));
   PetscCall(TestAbsorber(1.6, -20, 1, 4));
   PetscCall(TestAbsorber(4, 3, 2, 2));

@@ -92,6 +92,24 @@ static PetscErrorCode TestAccuracy(PetscReal contact, PetscBool ramp, PetscReal 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The energy cannot show this, since the equation changes. */
+static PetscErrorCode TestOutgrownStep(void)
+{
+  PetscFunctionBegin;
+  NLS nls;
+  Vec psi;
+  TS ts;
+  PetscCall(CreateProblem(&(Problem){{256}, {24}, .trap = {1}}, &nls, &psi));
+  PetscCall(NLSSolve(nls, psi));
+  PetscCall(NLSGetTS(nls, &ts));
+  PetscCall(TSSetApplicationContext(ts, nls));
+  PetscCall(TSSetPreStage(ts, Ramp));
+  PetscCall(Advance(nls, psi, 0.01, 2.5));
+  PetscCall(CheckWarning(nls, "is resonant", "a step that a rising interaction outgrows"));
+  PetscCall(DestroyProblem(&nls, &psi));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The drift adds up over calls that are too short to show it. */
 static PetscErrorCode TestDrift(void)
 {
@@ -175,13 +193,13 @@ static PetscErrorCode TestSequences(PetscReal step)
   PetscCall(NLSGetTS(nls, &ts));
   for (int round = 0; round < 40; round++) {
     seed = 1664525 * seed + 1013904223;
-    const unsigned draw = seed >> 16, value = draw / 7 % 5;
-    if (draw % 7 == 0) settings.contact = 2 * value;
-    if (draw % 7 == 1) settings.trap = 1 + 0.1 * value;
-    if (draw % 7 == 2) settings.order = 6 - settings.order;
-    if (draw % 7 == 3) PetscCall(VecScale(psi, -0.98));
-    if (draw % 7 == 4) PetscCall(TSReset(ts));
-    if (draw % 7 >= 5) settings.type = types[value];
+    const unsigned draw = seed >> 16, value = draw / 5 % 5;
+    if (draw % 5 == 0) settings.contact = 2 * value;
+    if (draw % 5 == 1) settings.trap = 1 + 0.1 * value;
+    if (draw % 5 == 2) settings.order = 6 - settings.order;
+    if (draw % 5 == 3) PetscCall(VecScale(psi, -0.98));
+    if (draw % 5 == 4) PetscCall(TSReset(ts));
+    if (round % 4 == 3) settings.type = types[(round / 4 + round / 20) % 5];
     NLS fresh;
     Vec copy;
     PetscReal error;
@@ -285,6 +303,8 @@ static PetscErrorCode TestChangesOfType(void)
   PetscCall(PetscObjectTypeCompare((PetscObject)jacobian, MATSHELL, &shell));
   PetscCall(CheckTrue(shell, "the Jacobian is a shell after TSReset()"));
 
+  PetscCall(TSSetType(ts, TSPSEUDO));
+  PetscCall(CheckRefused(NLSEvolve(nls, psi), "type pseudo"));
   PetscCall(CheckRefused(NLSEvolve(NULL, psi), "NULL"));
   PetscCall(CheckRefused(NLSEvolve(nls, NULL), "NULL"));
   PetscCall(CheckRefused(NLSEvolve(nls, (Vec)ts), "wrong class"));
@@ -303,6 +323,7 @@ static PetscErrorCode Tests(void)
   PetscCall(TestAccuracy(2000, PETSC_FALSE, 0.03));
   PetscCall(TestAccuracy(-15, PETSC_FALSE, 0.2));
   PetscCall(TestAccuracy(0, PETSC_TRUE, 0.2));
+  PetscCall(TestOutgrownStep());
   PetscCall(TestDrift());
   PetscCall(TestNoCollapse(soliton, NoisySoliton, "a noisy soliton"));
   PetscCall(TestNoCollapse(soliton, FastSoliton, "a fast soliton"));

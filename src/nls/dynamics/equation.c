@@ -118,7 +118,20 @@ static PetscErrorCode MatMult_Jacobian(Mat jacobian, Vec x, Vec y)
   PetscFunctionBegin;
   FsDynamics *dynamics;
   PetscCall(MatShellGetContext(jacobian, &dynamics));
-  PetscCall(ApplyToVectors(dynamics, ApplyJacobian, x, y));
+  if (dynamics->implicit.base.model) PetscCall(ApplyToVectors(dynamics, ApplyJacobian, x, y));
+  else PetscCall(VecZeroEntries(y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The implicit–explicit types take the whole equation as their explicit part, and so clear the
+   Jacobian. Without a base it is zero. */
+static PetscErrorCode MatZeroEntries_Jacobian(Mat jacobian)
+{
+  PetscFunctionBegin;
+  FsDynamics *dynamics;
+  PetscCall(MatShellGetContext(jacobian, &dynamics));
+  PetscCall(FsStateDestroy(&dynamics->implicit.base));
+  PetscCall(FsReassemble(jacobian, jacobian));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,7 +170,8 @@ static PetscErrorCode ApplyInverse(FsDynamics *dynamics, FsField in, FsField out
   PetscFunctionBegin;
   const TS ts = dynamics->ts;
   const PetscReal shift = ts->rhsjacobian.shift != 0 ? ts->rhsjacobian.shift : 1 / ts->time_step;
-  for (PetscInt j = 0; j < in.components; j++)
+  if (!dynamics->implicit.base.model) FsFieldCombine(1 / shift, in, 0, in, out);
+  for (PetscInt j = 0; dynamics->implicit.base.model && j < in.components; j++)
     PetscCall(FsFieldTransform(MultiplyInverse, &(Inverse){shift, dynamics->model->traits.mass[j]},
                                FsFieldComponent(in, j), FsFieldComponent(out, j)));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -258,6 +272,8 @@ static PetscErrorCode CreateJacobian(DM dm, Mat *jacobian)
   PetscCall(MatCreateShell(dynamics->owner->comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE,
                            dynamics, jacobian));
   PetscCall(MatShellSetOperation(*jacobian, MATOP_MULT, FS_OPERATION(MatMult_Jacobian)));
+  PetscCall(
+      MatShellSetOperation(*jacobian, MATOP_ZERO_ENTRIES, FS_OPERATION(MatZeroEntries_Jacobian)));
   PetscCall(MatSetDM(*jacobian, dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

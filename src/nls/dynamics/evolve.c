@@ -78,6 +78,25 @@ TS FsDynamicsTS(const FsDynamics *dynamics)
   return dynamics->ts;
 }
 
+/* These types need an equation of another form, or the Jacobian's entries, or do not follow time.
+ */
+static PetscErrorCode CheckType(const FsDynamics *dynamics, TS ts)
+{
+  PetscFunctionBegin;
+  PetscBool unsuited, global, fixed;
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)ts, &unsuited, TSPSEUDO, TSALPHA2, TSMIMEX,
+                                      TSDISCGRAD, TSIRK, TSGLLE, ""));
+  PetscCheck(!unsuited, dynamics->owner->comm, PETSC_ERR_SUP,
+             "The TS type %s cannot integrate a Schrodinger equation; choose splitstep, rk, cn, "
+             "bdf or arkimex",
+             ((PetscObject)ts)->type_name);
+  PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSGLEE, &global));
+  PetscCall(PetscObjectTypeCompare((PetscObject)ts->adapt, TSADAPTNONE, &fixed));
+  PetscCheck(!global || fixed, dynamics->owner->comm, PETSC_ERR_SUP,
+             "The TS type glee stalls on this equation if it adapts; give -ts_adapt_type none");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckTimes(FsDynamics *dynamics, TS ts)
 {
   PetscFunctionBegin;
@@ -134,6 +153,7 @@ PetscErrorCode FsDynamicsEvolve(FsDynamics *dynamics, Vec psi)
   PetscBool due;
   PetscCall(FsOwnerTakeOptions(owner, (PetscObject)ts, &due));
   if (due) PetscCall(TSSetFromOptions(ts));
+  PetscCall(CheckType(dynamics, ts));
   PetscCall(CheckTimes(dynamics, ts));
   PetscCall(TSPreStage(ts, ts->ptime));
   PetscCall(FsModelUpdate(dynamics->model));

@@ -81,7 +81,7 @@ PetscErrorCode FsDynamicsOfTS(TS ts, FsDynamics **dynamics);
 /* Gives the TS a step unless the caller has, and warns of a caller's step that is unstable. */
 PetscErrorCode FsChooseStep(FsDynamics *dynamics, Vec psi);
 
-/* Shortens a default step that the state or the equation has outgrown. */
+/* Shortens a default step that the state or the equation has outgrown, or warns of a given one. */
 PetscErrorCode FsReviewStep(FsDynamics *dynamics, Vec psi);
 
 /* ---- watch.c ---- */
@@ -95,7 +95,7 @@ PetscErrorCode FsEvaluateRun(FsDynamics *dynamics, Vec psi);
 PetscErrorCode FsWatchBegin(FsDynamics *dynamics, Vec psi);
 PetscErrorCode FsWatchEnd(FsDynamics *dynamics, Vec psi);
 
-/* After each step. `review` says that a default step is due for FsReviewStep(). */
+/* After each step. `review` says that the step is due for FsReviewStep(). */
 PetscErrorCode FsWatchStep(FsDynamics *dynamics, Vec psi, PetscInt steps, PetscBool *review);
 
 /* Says whether the caller has changed ψ or the equation since the last step, and takes note. */

@@ -199,8 +199,8 @@ static PetscErrorCode WarnOfResonance(FsDynamics *dynamics, Vec psi, PetscReal s
   PetscCall(FsEvaluateRun(dynamics, psi));
   PetscCall(MeasureStiffness(&dynamics->state, &stiffness));
   const PetscReal limit = StabilityLimit(energy, stiffness, order);
-  dynamics->resonant = (PetscBool)(step > limit);
   if (step <= limit) PetscFunctionReturn(PETSC_SUCCESS);
+  dynamics->resonant = PETSC_TRUE;
   /* The stiffness changes as the gas moves, so a limit that depends on it needs a margin. */
   const PetscReal safe = limit < PETSC_PI / energy ? 0.8 * limit : limit;
   const PetscReal digit = pow(10, floor(log10(safe)) - 2); /* print it rounded down */
@@ -216,7 +216,7 @@ PetscErrorCode FsChooseStep(FsDynamics *dynamics, Vec psi)
   PetscFunctionBegin;
   PetscReal start, end, longest;
   PetscInt order;
-  dynamics->resonant = PETSC_FALSE;
+
   if (dynamics->step == dynamics->own_step) {
     PetscCall(FindGoodStep(dynamics, psi, &longest));
     PetscCall(SetDefaultStep(dynamics, longest));
@@ -235,6 +235,7 @@ PetscErrorCode FsReviewStep(FsDynamics *dynamics, Vec psi)
   PetscFunctionBegin;
   PetscReal step, longest;
   PetscCall(TSGetTimeStep(dynamics->ts, &step));
+  if (dynamics->step != dynamics->own_step) PetscCall(FsChooseStep(dynamics, psi));
   if (step != dynamics->own_step) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FindGoodStep(dynamics, psi, &longest));
   if (step > 1.5 * longest) PetscCall(SetDefaultStep(dynamics, longest));

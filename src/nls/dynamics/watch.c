@@ -172,7 +172,10 @@ PetscErrorCode FsWatchStep(FsDynamics *dynamics, Vec psi, PetscInt steps, PetscB
   PetscCall(FollowSteps(dynamics, psi));
   if (steps % LOOK_INTERVAL) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Look(dynamics, psi, thorough));
-  *review = (PetscBool)(thorough || watch->looked_at != dynamics->model->revision);
+  const int changing = watch->looked_at != dynamics->model->revision;
+  /* A given step needs a review only where the energy cannot show that it is too long. */
+  if (dynamics->step == dynamics->own_step) *review = (PetscBool)(thorough || changing);
+  else *review = (PetscBool)(thorough && (changing || dynamics->model->decays));
   watch->looked_at = dynamics->model->revision;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -67,11 +67,13 @@ PetscErrorCode FsCheckKohn(FsModes *modes, PetscReal allowed)
     worst[1] = nearest;
     worst_axis = axis;
   }
+  static const char *const axes[] = {"x", "y", "z"};
+  const char *name =
+      worst_axis < 2 && model->traits.angular_velocity != 0 ? "x and y" : axes[worst_axis];
   if (modes->kohn_error > allowed)
     PetscCall(FsWarn(modes->owner->comm, &modes->owner->warnings, "kohn",
-                     "Kohn's mode along %c has the frequency %.7g and not %.7g, so the other modes "
-                     "may be off by %.0e too; refine the grid or enlarge the box in %c",
-                     "xyz"[worst_axis], worst[0], worst[1], modes -> kohn_error,
-                     "xyz"[worst_axis]));
+                     "Kohn's mode along %s has the frequency %.7g and not %.7g, so the other modes "
+                     "may be off by %.0e too; refine the grid or enlarge the box in %s",
+                     name, worst[0], worst[1], modes->kohn_error, name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

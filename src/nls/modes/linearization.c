@@ -78,9 +78,9 @@ static PetscErrorCode ReadState(const FsModel *model, Vec psi, FsLinearization *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Appends the rate of change of ψ under a motion of unit size, unless it hardly moves the state or,
-   if it `may_cost` energy, does so. */
-static PetscErrorCode AppendMotion(const FsState *state, PetscBool may_cost, FsField rate,
+/* Appends the rate of change of ψ under a motion of unit size, unless it hardly moves the state, or
+   the energy's curvature along it passes `flat`. */
+static PetscErrorCode AppendMotion(const FsState *state, PetscReal flat, FsField rate,
                                    FsBasis *null)
 {
   PetscFunctionBegin;
@@ -88,15 +88,25 @@ static PetscErrorCode AppendMotion(const FsState *state, PetscBool may_cost, FsF
   PetscCall(FsBasisProject(null, rate));
   PetscCall(FsFieldDot(rate, rate, &square));
   if (square < 1e-8) PetscFunctionReturn(PETSC_SUCCESS);
-  if (may_cost) {
+  if (isfinite(flat)) {
     FsField image;
     PetscCall(FsFieldsGet(rate, 1, &image));
     PetscCall(FsStateHessian(state, FS_FULL_HESSIAN, rate, image));
     PetscCall(FsFieldDot(rate, image, &curvature));
     PetscCall(FsFieldsRestore(1, &image));
   }
-  if (fabs(curvature) <= FsStateFlatCurvature(state) * square) PetscCall(FsBasisAppend(null, rate));
+  if (fabs(curvature) <= flat * square) PetscCall(FsBasisAppend(null, rate));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The curvature up to which a turn in a plane counts as free. The grid resists it a little, as it
+   pins vortices, so more is allowed where the equation is round. */
+static PetscReal FlatTurn(const FsState *state, PetscInt a, PetscInt b)
+{
+  const FsTraits *traits = &state->model->traits;
+  const int round = traits->kohn && traits->frequency[a] == traits->frequency[b] &&
+                    traits->direction[a] == 0 && traits->direction[b] == 0;
+  return (round ? 300 : 1) * FsStateFlatCurvature(state);
 }
 
 /* The phase of each component, the translations that leave the equation as it is, and the turns
@@ -116,13 +126,13 @@ static PetscErrorCode FindNullVectors(const FsState *state, FsBasis *null)
     if (!state->model->traits.invariant[a]) continue;
     PetscCall(FsFieldDerivative(a, state->psi, rate));
     FsFieldCombine(FsSpaceLength(space, a) / (2 * PETSC_PI), rate, 0, rate, rate);
-    PetscCall(AppendMotion(state, PETSC_FALSE, rate, null));
+    PetscCall(AppendMotion(state, INFINITY, rate, null));
   }
   for (PetscInt a = 0; a < space->grid.dim; a++) {
     for (PetscInt b = 0; b < a; b++) {
       if (space->periodic[a] || space->periodic[b]) continue;
       PetscCall(FsFieldTurnRate(a, b, state->psi, rate));
-      PetscCall(AppendMotion(state, PETSC_TRUE, rate, null));
+      PetscCall(AppendMotion(state, FlatTurn(state, a, b), rate, null));
     }
   }
   PetscCall(FsFieldsRestore(1, &rate));
