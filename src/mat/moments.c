@@ -44,6 +44,8 @@ PetscErrorCode MatFreeSpaceComputeMoments(Mat A, Vec rho, PetscInt order, PetscS
   PetscCheck(order >= 0 && order <= FS_MAX_ORDER, grid.comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The moments' order must be from 0 to %d, not %" PetscInt_FMT, FS_MAX_ORDER, order);
   PetscCall(FsGridCheckVector(&grid, rho, "density"));
+  /* Any method's centre and sigma serve here, so a later set-up must not call them ignored. */
+  op->settings.unused &= ~(unsigned)(FS_TAKES_CENTER | FS_TAKES_SIGMA);
   const FsSettings *settings = &op->settings;
   const PetscReal *center = settings->has_center ? settings->matching.center : grid.center;
   const PetscReal sigma = settings->matching.sigma;
