@@ -270,7 +270,8 @@ FREESPACE_EXTERN PetscErrorCode NLSGetConvergedReason(NLS nls, NLSConvergedReaso
 FREESPACE_EXTERN PetscErrorCode NLSGetWarnings(NLS nls, PetscInt *count,
                                                const char *const *warnings[]);
 
-/* Collective. The energies and moments of any `psi`, in the equation as it is now. */
+/* Collective. The energies and moments of any `psi`, in the equation as it is now. For the
+   state that NLSSolve() has just returned, it warns if the virial shows an error of the grid. */
 FREESPACE_EXTERN PetscErrorCode NLSComputeObservables(NLS nls, Vec psi,
                                                       NLSObservables *observables);
 

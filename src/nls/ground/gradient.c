@@ -113,7 +113,9 @@ PetscErrorCode FsGradientLoad(FsGround *ground, Vec x)
   DivideByLengths(ground, given);
   FsFieldCombine(1, given, -1, state->psi, change);
   PetscCall(FsFieldDot(change, change, &distance));
-  const PetscBool moved = (PetscBool) !(sqrt(distance) < 8 * PETSC_MACHINE_EPSILON);
+  /* Inside a wall, changes far below round-off of the whole still matter. */
+  const PetscBool moved =
+      (PetscBool)(FsModelHasWalls(state->model) || !(sqrt(distance) < 8 * PETSC_MACHINE_EPSILON));
   if (moved) PetscCall(FsFieldFromEntries(x, state->psi));
   PetscCall(FsFieldsRestore(2, fields));
   if (!moved) PetscFunctionReturn(PETSC_SUCCESS);

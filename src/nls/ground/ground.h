@@ -86,10 +86,13 @@ PetscErrorCode FsGroundEvaluate(FsGround *ground);
 /* A line origin + t direction from the state's ψ, with a direction orthogonal to it. */
 typedef struct {
   FsField origin, direction;
-  PetscReal length; /* of the direction */
-  PetscReal slope;  /* ⟨residual, direction⟩ at t, which is half of dE/dt; at most 0 at first */
-  PetscReal t;      /* the step to try first, and then the step that was taken */
+  PetscReal square[FS_MAX_COMPONENTS]; /* ∫|direction_j|² */
+  PetscReal slope; /* ⟨residual, direction⟩ at t, which is half of dE/dt; at most 0 at first */
+  PetscReal t;     /* the step to try first, and then the step that was taken */
 } FsSearchLine;
+
+/* Makes the line's direction orthogonal to the state's ψ, and finds its slope and squares. */
+PetscErrorCode FsSearchLineSetUp(const FsState *state, FsSearchLine *line);
 
 /* Moves the state to a point of the line with a lower energy, where the slope has risen above
    `accuracy` times its first value. Failing that, it takes the lowest point that it has seen. */

@@ -106,7 +106,7 @@ static PetscErrorCode CreateLandscape(const FsModel *model, FsLandscape *landsca
   /* A wall is as bad as any high potential, for a Gaussian that will be cut off there. */
   const PetscReal wall = FsModelWallHeight(model);
   PetscReal *external = landscape->external.values;
-  for (size_t i = 0; model->traits.external_range > wall && i < model->space->nodes; i++)
+  for (size_t i = 0; FsModelHasWalls(model) && i < model->space->nodes; i++)
     external[i] = PetscMin(external[i], wall);
   if (model->long_range) PetscCall(SampleKernel(landscape));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -114,12 +114,7 @@ static PetscErrorCode FindDirection(const FsState *state, const Memory *memory, 
     second[i] = first[i] * memory->t[i] - sum / memory->d_y[i][i];
   }
   FsFieldsCombine(-memory->gain, direction, count, second, memory->d, direction);
-  PetscCall(FsStateProject(state, direction));
-
-  PetscReal dots[2];
-  PetscCall(FsFieldsDot(2, (FsField[]){state->residual, direction}, direction, dots));
-  line->slope = dots[0];
-  line->length = sqrt(dots[1]);
+  PetscCall(FsSearchLineSetUp(state, line));
   line->t = 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -136,7 +131,7 @@ static PetscErrorCode FitGain(Memory *memory)
   PetscCall(FsPreconditionerApply(&memory->pc, memory->y[last], image));
   PetscCall(FsFieldDot(memory->y[last], image, &y_image));
   PetscCall(FsFieldsRestore(1, &image));
-  memory->gain = 1.15 * memory->t[last] * memory->d_y[last][last] / y_image;
+  memory->gain = 1.1 * memory->t[last] * memory->d_y[last][last] / y_image;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -201,12 +196,13 @@ static PetscErrorCode Solve(FsGround *ground)
                             FsGridRankCount(&state->model->space->grid);
   const PetscInt pairs =
       (PetscInt)PetscClipInterval(BYTES_PER_RANK / pair_bytes, LEAST_PAIRS, MOST_PAIRS);
-  memory->gain = 2;
+  memory->gain = 1.5;
   for (PetscInt age = 0; !ground->owner->reason; age++) {
     while (memory->count > (age < STRETCH ? FEW_PAIRS : pairs)) PetscCall(ForgetOldest(memory));
     if (age % PRECONDITIONER_LIFE == 0)
       PetscCall(FsPreconditionerSetUp(state, FS_FULL_HESSIAN, 0, &memory->pc));
-    if (memory->count && age % GAIN_LIFE == 0) PetscCall(FitGain(memory));
+    if (memory->count && (age % GAIN_LIFE == 1 || memory->t[memory->count - 1] != 1))
+      PetscCall(FitGain(memory));
     if (age && age % STRETCH == 0) PetscCall(FindSoftModes(state, memory));
     PetscCall(Iterate(ground, memory));
     PetscCall(FsGroundFinishIteration(ground));

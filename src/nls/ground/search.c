@@ -9,10 +9,32 @@ typedef struct {
   PetscReal t, rise, slope;
 } Point;
 
-static PetscErrorCode Move(FsGround *ground, const FsSearchLine *line, PetscReal t)
+PetscErrorCode FsSearchLineSetUp(const FsState *state, FsSearchLine *line)
 {
-  FsFieldCombine(1, line->origin, t, line->direction, ground->state.psi);
-  return FsGroundEvaluate(ground);
+  PetscFunctionBegin;
+  PetscCall(FsStateProject(state, line->direction));
+  line->slope = 0;
+  for (PetscInt j = 0; j < state->psi.components; j++) {
+    const FsField fields[] = {FsFieldComponent(line->direction, j),
+                              FsFieldComponent(state->residual, j)};
+    PetscReal dots[2];
+    PetscCall(FsFieldsDot(2, fields, fields[0], dots));
+    line->square[j] = dots[0];
+    line->slope += dots[1];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* `mass` is the origin's. The masses along the line follow from it, which spares a pass. */
+static PetscErrorCode Move(FsState *state, const FsSearchLine *line, const PetscReal mass[],
+                           PetscReal t)
+{
+  for (PetscInt j = 0; j < state->psi.components; j++) {
+    const PetscReal scale = sqrt(state->model->fraction[j] / (mass[j] + t * t * line->square[j]));
+    FsFieldCombine(scale, FsFieldComponent(line->origin, j), scale * t,
+                   FsFieldComponent(line->direction, j), FsFieldComponent(state->psi, j));
+  }
+  return FsStateEvaluate(state);
 }
 
 /* Where the slope would vanish, were it linear. */
@@ -37,13 +59,18 @@ static PetscReal Beyond(Point before, Point low)
 PetscErrorCode FsGroundSearch(FsGround *ground, PetscReal accuracy, FsSearchLine *line)
 {
   PetscFunctionBegin;
-  const FsState *state = &ground->state;
+  FsState *state = &ground->state;
+  PetscReal mass[FS_MAX_COMPONENTS], square = 0; /* of the component that moves most */
+  for (PetscInt j = 0; j < state->psi.components; j++) {
+    mass[j] = state->mass[j];
+    square = fmax(square, line->square[j] / mass[j]);
+  }
   const PetscReal energy = state->energy, round_off = 1e-13 * state->magnitude;
-  const PetscReal longest = line->length > 0 ? FS_LONGEST_STEP / line->length : 0;
+  const PetscReal longest = square > 0 ? FS_LONGEST_STEP / sqrt(square) : 0;
   const Point origin = {0, 0, line->slope};
   Point low = origin, high = {0}, now = {.t = PetscMin(line->t, longest)};
   for (int trial = 0;; trial++) {
-    PetscCall(Move(ground, line, now.t));
+    PetscCall(Move(state, line, mass, now.t));
     PetscCall(FsFieldDot(state->residual, line->direction, &now.slope));
     now.rise = state->energy - energy;
     /* Near the solution the slopes tell more than the energies. */
@@ -56,7 +83,7 @@ PetscErrorCode FsGroundSearch(FsGround *ground, PetscReal accuracy, FsSearchLine
     if (lower) low = now;
     else high = now;
     if (trial == MOST_TRIALS) {
-      if (!lower) PetscCall(Move(ground, line, low.t));
+      if (!lower) PetscCall(Move(state, line, mass, low.t));
       now = low;
       break;
     }
@@ -73,10 +100,7 @@ PetscErrorCode FsGroundSearchAlong(FsGround *ground, FsField direction, PetscRea
   PetscFunctionBegin;
   const FsState *state = &ground->state;
   FsSearchLine line = {.direction = direction, .t = t};
-  PetscCall(FsStateProject(state, direction));
-  PetscCall(FsFieldDot(state->residual, direction, &line.slope));
-  PetscCall(FsFieldDot(direction, direction, &line.length));
-  line.length = sqrt(line.length);
+  PetscCall(FsSearchLineSetUp(state, &line));
   if (line.slope > 0) FsFieldCombine(-1, direction, 0, direction, direction);
   line.slope = -fabs(line.slope);
   PetscCall(FsFieldsGet(state->psi, 1, &line.origin));

@@ -65,9 +65,7 @@ static PetscErrorCode ReadGuess(FsGround *ground, Vec given)
     PetscCheck(mass[j] != 0, owner->comm, PETSC_ERR_ARG_OUTOFRANGE,
                "%s first guess is zero everywhere%s",
                psi.components > 1 ? "A component of the" : "The",
-               owner->model->traits.external_range > FsModelWallHeight(owner->model)
-                   ? " outside the walls of the potential"
-                   : "");
+               FsModelHasWalls(owner->model) ? " outside the walls of the potential" : "");
   if (had_phase)
     PetscCall(FsWarn(owner->comm, &owner->warnings, "phase",
                      "the phase of the first guess, and any vortex in it, was dropped: without "

@@ -169,6 +169,9 @@ PetscErrorCode NLSSolve(NLS nls, Vec psi)
   FS_CHECK_NLS(nls);
   PetscCall(NLSSetUp(nls));
   PetscCall(FsGroundSolve(&nls->ground, psi));
+  PetscCall(PetscObjectGetId((PetscObject)psi, &nls->solved));
+  PetscCall(PetscObjectStateGet((PetscObject)psi, &nls->solved_state));
+  nls->solved_revision = nls->model.revision;
   PetscCall(FsNLSReport(nls, "solve", "iterations", nls->ground.iterations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -17,6 +17,9 @@ struct _p_NLS {
   struct FsModes *modes;
 
   FsObservables observables; /* of the last NLSComputeObservables() */
+  PetscObjectId
+      solved; /* the vector of the last ground state, and its and the model's states then */
+  PetscObjectState solved_state, solved_revision;
   NLSMonitorFn *monitor;
   void *monitor_context;
   PetscViewer monitor_viewer, reason_viewer;

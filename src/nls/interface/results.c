@@ -38,6 +38,28 @@ static const PetscReal *FindEnergy(NLS nls, const char name[])
   return NULL;
 }
 
+/* The solvers do not enforce the virial identity, so a ground state that misses it shows an error
+   of the grid that its spectrum may hide. A caller's potential may be too rough for the test. */
+static PetscErrorCode CheckVirial(NLS nls, Vec psi, const NLSObservables *o)
+{
+  PetscFunctionBegin;
+  FsWarnings *warnings = &nls->owner.warnings;
+  PetscObjectId id;
+  PetscObjectState state;
+  PetscCall(PetscObjectGetId((PetscObject)psi, &id));
+  PetscCall(PetscObjectStateGet((PetscObject)psi, &state));
+  int solved = id == nls->solved && state == nls->solved_state &&
+               nls->model.revision == nls->solved_revision && nls->ground.minima_count > 0;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &solved, 1, MPI_INT, MPI_LAND, nls->owner.comm));
+  if (solved && nls->model.traits.harmonic && !FsHasWarned(warnings, "box") &&
+      !FsHasWarned(warnings, "grid") && fabs(o->virial) > 1e-3 * o->kinetic + 100 * o->residual)
+    PetscCall(FsWarn(nls->owner.comm, warnings, "virial",
+                     "the state may be unresolved: it misses the virial identity by %.1e of its "
+                     "kinetic energy; refine the grid",
+                     fabs(o->virial) / o->kinetic));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode NLSComputeObservables(NLS nls, Vec psi, NLSObservables *observables)
 {
   PetscFunctionBegin;
@@ -66,6 +88,7 @@ PetscErrorCode NLSComputeObservables(NLS nls, Vec psi, NLSObservables *observabl
                                   .virial = found->virial};
   PetscCall(PetscArraycpy(observables->center, found->whole.center, 3));
   PetscCall(PetscArraycpy(observables->rms, found->whole.rms, 3));
+  PetscCall(CheckVirial(nls, psi, observables));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

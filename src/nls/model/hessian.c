@@ -100,8 +100,7 @@ PetscErrorCode FsPreconditionerSetUp(const FsState *state, FsHessianKind kind, P
   pc->model = model;
   pc->crossover = state->crossover + shift;
   PetscCall(FsFieldsGet(state->potential, 1, &pc->weight));
-  if (model->traits.external_range > FsModelWallHeight(model))
-    PetscCall(FsFieldsGet(state->potential, 1, &pc->diagonal));
+  if (FsModelHasWalls(model)) PetscCall(FsFieldsGet(state->potential, 1, &pc->diagonal));
   /* A real change feels twice the local stiffness, of which a nonlocal term often cancels some.
      Only half of a complex change alters the density. */
   const PetscReal response = kind == FS_FIXED_DENSITY ? 0 : 1.5 / state->psi.parts;

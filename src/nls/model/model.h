@@ -60,6 +60,11 @@ static inline PetscReal FsModelWallHeight(const FsModel *model)
   return 30 * model->most_kinetic;
 }
 
+static inline PetscBool FsModelHasWalls(const FsModel *model)
+{
+  return (PetscBool)(model->traits.external_range > FsModelWallHeight(model));
+}
+
 /* out = A in. They are different fields, of at least FsModelParts() parts. */
 PetscErrorCode FsModelApplyLinear(const FsModel *model, FsField in, FsField out);
 
