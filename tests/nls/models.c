@@ -1,7 +1,6 @@
 /* Ground states in a rotating frame, of mixtures, layers and tubes, and from several starts.
 
-   The stored energies were computed independently, by L-BFGS on the same grids, to a residual of
-   1e-6 or better. Any minimiser of the discrete energy in docs/schrodinger.md recomputes them. The
+   docs/reference-values.md says where the stored energies come from, and how to recompute them. The
    rest are closed forms and identities. */
 // test: ranks=1,3
 #include "problem.h"

@@ -1,4 +1,5 @@
-/* Ground states in 3D, against values computed independently, and the virial identity. */
+/* Ground states in 3D, against values computed independently, and the virial identity.
+   docs/reference-values.md says where the values come from, and how to recompute them. */
 // test: ranks=1
 // test: ranks=2,3 -row 1
 #include "problem.h"
