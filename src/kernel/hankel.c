@@ -8,8 +8,8 @@
 
 #include "kernel/special.h"
 
-/* In radians: a panel that spans more than the first is smooth; one rule spans at most the second.
- */
+/* In radians: a panel wider than the first is smooth, and one Gauss rule spans at most the
+   second. */
 enum { SMOOTH_PHASE = 40, SPAN_PHASE = 18, MOST_ORDERS = 32 };
 
 PetscReal FsTaper(PetscReal t)

@@ -31,8 +31,8 @@ PetscErrorCode FsOperatorCheckLists(Mat A, const FsOperator *op, PetscInt dim)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Under -dm_mat_type the options are read before the Mat has its DM, so a list is judged at set-up.
- */
+/* Under -dm_mat_type the options are read before the Mat has its DM, so set-up checks a list's
+   length. */
 static PetscErrorCode SetList(Mat A, FsOperator *op, FsList list, PetscInt count,
                               PetscReal values[])
 {

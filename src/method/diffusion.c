@@ -52,6 +52,19 @@ PetscErrorCode FsDiffusionDestroy(FsDiffusion *axis)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* g(0) √(4πτ) − 1, by the series in 1/τ of erf for a cell and of I₀ for the lattice. They reach
+   round-off from τ = 64 on, and the excess is not used before. */
+static PetscReal PeakExcess(FreeSpaceBasis basis, PetscReal tau)
+{
+  PetscReal sum = 0;
+  for (int n = 10; n > 0 && basis != FREESPACE_BASIS_SPECTRAL; n--) {
+    const PetscReal odd = 2 * n - 1,
+                    ratio = basis == FREESPACE_BASIS_CELL ? -odd / (odd + 2) : odd * odd;
+    sum = ratio / (16 * n * tau) * (1 + sum);
+  }
+  return sum;
+}
+
 /* The midpoint rule with `points` wavenumbers from 0 to π. The factor is wide, so the symbol is
    negligible at all but some tens of them. On a thin axis it is nearly constant too, so what is
    transformed is g(j) − g(0) = −2 mean(symbol sin²(jθ/2)), and g(0) joins the mode 0 alone. */
@@ -78,9 +91,7 @@ static void TransformWide(FsDiffusion *axis, PetscReal tau, PetscReal points)
     values[j] = values[axis->period - j] = -2 * sum / points;
   }
   fftw_execute(axis->plan);
-  const PetscReal limit = 1 / sqrt(4 * PETSC_PI * tau);
-  axis->excess = values[0] / (axis->period * limit);
-  if (axis->basis != FREESPACE_BASIS_SPECTRAL) axis->excess += peak / limit - 1;
+  axis->excess = values[0] * sqrt(4 * PETSC_PI * tau) / axis->period + PeakExcess(axis->basis, tau);
   values[0] += axis->period * peak;
 }
 

@@ -221,8 +221,8 @@ static void ContractPlane(const FsMultipole *m, PetscInt order, PetscReal xi, Pe
 
 enum { LINE_TERMS = LONGEST_SIDE * (LONGEST_SIDE + 3) / 2 };
 
-/* For the lines at ξ_y and −ξ_y: for each n, pairs of an odd and an even power of ξ_x, downwards.
- */
+/* For the lines at ξ_y and −ξ_y: for each n, pairs of an odd and an even power of ξ_x,
+   downwards. */
 INLINE void ContractLines(const PetscReal plane[], PetscInt order, PetscReal xi,
                           PetscReal lines[2][LINE_TERMS])
 {

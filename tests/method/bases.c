@@ -258,6 +258,7 @@ static PetscErrorCode Tests(void)
   PetscCall(Refined(3, "kernel riesz exponent 2.99"));
   PetscCall(Refined(3, "kernel erfc screening 3"));
   PetscCall(Refined(3, "kernel biharmonic"));
+  PetscCall(Refined(2, "kernel biharmonic"));
   PetscCall(Refined(2, "kernel coulomb"));
   PetscCall(Refined(2, "kernel erf"));
   PetscCall(Refined(1, "confinement 0.01,0.1"));
