@@ -54,7 +54,8 @@ static PetscErrorCode MatAssemblyEnd_FreeSpace(Mat A, MatAssemblyType type)
 /* After each call of a right-hand side's Jacobian callback, TS negates and shifts the matrix in
    place, and counts on the next call to start afresh. A callback that only assembles does so for a
    MATSHELL but not here. It shows as assembly, negation, shift, assembly and negation, with nothing
-   between them, on a matrix that a solver holds. The first negation and shift are then undone. */
+   between them, on a matrix that a solver holds. The first negation and shift are then undone,
+   with a warning, since a program could make the same calls and mean them. */
 static PetscErrorCode RepairJacobian(Mat A, FsOperator *op)
 {
   PetscFunctionBegin;
@@ -65,7 +66,10 @@ static PetscErrorCode RepairJacobian(Mat A, FsOperator *op)
   PetscInt references;
   PetscCall(PetscObjectGetReference((PetscObject)A, &references));
   if ((op->history.edits & 0x3ff) != PATTERN || references < 2) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscInfo(A, "Undoing the negation and shift of TS's last Jacobian\n"));
+  PetscCall(FsWarn(PetscObjectComm((PetscObject)A), &op->warnings, "jacobian",
+                   "The operator is assembled, negated and shifted over and over, as TS does to a "
+                   "Jacobian, so each negation and shift replaces the last. In a Jacobian's "
+                   "callback, renew it with MatCopy(); elsewhere, leave out the assembly"));
   op->sum.shift += op->history.shift;
   PetscCall(FsSumScale(&op->sum, -1));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -72,6 +72,9 @@ static PetscErrorCode Evolve(Mat A, Way way, Vec u)
   PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_STEPOVER));
   PetscCall(TSSetFromOptions(ts));
   PetscCall(TSSolve(ts, u));
+  PetscInt warnings;
+  PetscCall(MatFreeSpaceGetWarnings(J, &warnings, NULL));
+  PetscCall(CheckTrue(warnings == (way == ASSEMBLED), "%s: only a guess warns", NAMES[way]));
   PetscCall(TSDestroy(&ts));
   PetscCall(MatDestroy(&J));
   PetscFunctionReturn(PETSC_SUCCESS);
