@@ -52,7 +52,7 @@ static PetscErrorCode Tests(void)
   for (PetscInt dim = 1; dim <= 2; dim++) {
     PetscCall(CubeCreate(dim, 96, 12, 0.8, (const PetscReal[]){0.3, -0.2, 0}, &f));
     for (int i = 0; i < 4; i++) {
-      const TestKernel kernel = {.name = i % 2 ? "erfc" : "erf", .screening = i < 2 ? 0.05 : 0.7};
+      const TestKernel kernel = {.name = i % 2 ? "erfc" : "erf", .screening = i < 2 ? 0.05 : 1.5};
       PetscCall(UseMethod(f.A, "folded", FREESPACE_ORDER_DEFAULT, 0));
       PetscCall(CheckPotential(&f, &kernel, 1e-13, "folded"));
       PetscCall(CheckGradient(&f, &kernel, 1e-12, "folded"));

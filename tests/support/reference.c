@@ -260,25 +260,26 @@ static void AddBiharmonicWire(const Term *term, const TestKernel *kernel, const 
   AddPotential(&part, kernel, orders, term->gaussian->amplitude);
 }
 
-/* erf is Poisson's kernel on a Gaussian that has diffused for the time 1/(4λ²). erfc is the rest,
-   but for Û(0) = 1/(4λ²), which the difference lacks if no axis is free. */
+/* erf is Poisson's kernel on a Gaussian that has diffused for the time t₀ = 1/(4λ²). erfc is the
+   integral over the times before, by the trapezoid rule in u, with t = t₀/(1 + e^(−u)). */
 static void AddErf(const Term *term, const TestKernel *kernel, const int orders[3])
 {
-  const TestKernel poisson = {.name = "poisson"};
   const double time = 0.25 / PetscSqr(kernel->screening);
-  const int rest = !strcmp(kernel->name, "erfc");
   Gaussian wide = *term->gaussian;
+  if (!strcmp(kernel->name, "erfc")) {
+    for (int step = FIRST_STEP; step <= 220; step++) {
+      const double t = time / (1 + exp(-step * STEP));
+      AddDiffused(term, t, orders, wide.amplitude * STEP * t / (1 + exp(step * STEP)));
+    }
+    return;
+  }
   Term part = *term;
   part.gaussian = &wide;
-  double mean = wide.amplitude;
   for (int a = 0; a < term->dim; a++) {
     wide.width[a] = sqrt(PetscSqr(wide.width[a]) + 2 * time);
     wide.amplitude *= term->gaussian->width[a] / wide.width[a];
-    mean *= term->period[a] > 0 && !orders[a] ? Mean(term, a) : 0;
   }
-  AddPotential(&part, &poisson, orders, rest ? -wide.amplitude : wide.amplitude);
-  if (rest) AddPotential(term, &poisson, orders, term->gaussian->amplitude);
-  if (rest) AddProduct(term, 0, time * mean, 0);
+  AddPotential(&part, &(TestKernel){.name = "poisson"}, orders, wide.amplitude);
 }
 
 /* A NULL kernel is the identity. */
