@@ -9,8 +9,8 @@ typedef struct FsDynamics FsDynamics;
 /* Registers the TS type splitstep. */
 PetscErrorCode FsNLSDynamicsRegister(void);
 
-PetscErrorCode FsDynamicsCreate(FsOwner *owner, FsDynamics **dynamics);
-PetscErrorCode FsDynamicsDestroy(FsDynamics **dynamics);
+PetscErrorCode FsDynamicsCreate(FsOwner *owner, FsDynamics **created);
+PetscErrorCode FsDynamicsDestroy(FsDynamics **destroyed);
 
 TS FsDynamicsTS(const FsDynamics *dynamics);
 

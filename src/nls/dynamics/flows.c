@@ -132,7 +132,7 @@ static void DecayBlock(const FsModel *model, PetscReal tau, size_t first, FsFiel
     if (fabs(step) * change > 1e-12) AverageRate(model, step, &block, rate);
     for (PetscInt j = 0; j < psi.components; j++) {
       PetscReal *values = FsFieldComponent(psi, j).values + 2 * first, *factor = density[j];
-      for (size_t i = 0; i < block.count; i++) factor[i] = 1;
+      for (size_t i = 0; i < FS_BLOCK; i++) factor[i] = 1;
       TimesExp(block.count, -0.5 * step, rate[j], factor, factor);
       for (size_t i = 0; i < block.count; i++) {
         values[2 * i] *= factor[i];

@@ -24,7 +24,7 @@ PetscErrorCode FsDriftTableDestroy(FsDriftTable *table);
 /* ψ ← exp(iθL_z) ψ, a turn by −θ about the z axis. The first call creates `turner`. */
 typedef struct FsTurner FsTurner;
 PetscErrorCode FsTurn(FsTurner **turner, PetscReal theta, FsField psi);
-PetscErrorCode FsTurnerDestroy(FsTurner **turner);
+PetscErrorCode FsTurnerDestroy(FsTurner **destroyed);
 
 /* cos x and sin x, in a form that vectorises: the library's would take as long as the transforms.
    The Taylor series are those of half the angle, reduced to [−π/2, π/2]. */

@@ -50,7 +50,7 @@ PetscErrorCode FsCheckKohn(FsModes *modes, PetscReal allowed)
     const FsMode *mode = &modes->mode[i];
     PetscReal strength[3] = {0, 0, 0}, nearest = INFINITY;
     PetscInt axis = 0;
-    for (PetscInt a = 0; mode->growth == 0 && a < model->space->grid.dim; a++) {
+    for (PetscInt a = 0; mode->growth == 0 && a < PetscMin(model->space->grid.dim, 3); a++) {
       if (!model->space->periodic[a]) PetscCall(MeasureStrength(state, mode, a, &strength[a]));
       if (strength[a] > strength[axis]) axis = a;
     }

@@ -21,7 +21,7 @@ typedef struct FsModes {
 /* Registers the EPS type bogoliubov. */
 PetscErrorCode FsNLSModesRegister(void);
 
-PetscErrorCode FsModesCreate(FsOwner *owner, FsModes **modes);
+PetscErrorCode FsModesCreate(FsOwner *owner, FsModes **created);
 PetscErrorCode FsModesDestroy(FsModes **modes);
 
 /* Finds the lowest modes of a ψ that is stationary within `tolerance`, and leaves the reason with

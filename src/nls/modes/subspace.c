@@ -114,7 +114,7 @@ PetscErrorCode FsSubspaceExtend(FsSubspace *subspace, const size_t added[2])
   PetscFunctionBegin;
   const FsLinearization *problem = subspace->problem;
   const size_t first[2] = {subspace->sector[0].count, subspace->sector[1].count};
-  for (int s = 0; s < problem->sectors; s++) {
+  for (int s = 0; s < PetscMin(problem->sectors, 2); s++) {
     FsSector *sector = &subspace->sector[s];
     PetscCall(
         FsColumnsProject(&problem->constraints, (FsColumns){added[s], sector->basis + first[s]}));
@@ -141,7 +141,7 @@ static FsDense *Restrict(FsPool *pool, const FsDense *a, const FsDense *m, const
 
 void FsSubspaceSolve(const FsSubspace *subspace, FsPool *pool, size_t count, FsRitz *ritz)
 {
-  const int sectors = subspace->problem->sectors;
+  const int sectors = subspace->problem->sectors == 2 ? 2 : 1;
   const FsDense *white[2], *hessian[2];
   for (int h = 0; h < 2; h++) {
     const FsSector *sector = &subspace->sector[h];
