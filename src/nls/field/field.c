@@ -44,6 +44,17 @@ FS_VECTORISED static void CombineRun(size_t count, PetscReal a, const PetscReal 
   for (size_t i = 0; i < count; i++) out[i] = a * x[i] + b * y[i];
 }
 
+/* Four fields at once keep more of the memory's bandwidth busy. */
+FS_VECTORISED static void AddFour(size_t count, const PetscReal factors[4], const FsField fields[4],
+                                  size_t first, PetscReal sum[])
+{
+  const PetscReal *w = fields[0].values + first, *x = fields[1].values + first;
+  const PetscReal *y = fields[2].values + first, *z = fields[3].values + first;
+  const PetscReal a = factors[0], b = factors[1], c = factors[2], d = factors[3];
+  FS_SIMD_LOOP()
+  for (size_t i = 0; i < count; i++) sum[i] += a * w[i] + b * x[i] + c * y[i] + d * z[i];
+}
+
 void FsFieldsCombine(PetscReal a, FsField in, PetscInt count, const PetscReal factors[],
                      const FsField fields[], FsField out)
 {
@@ -54,8 +65,9 @@ void FsFieldsCombine(PetscReal a, FsField in, PetscInt count, const PetscReal fa
     PetscReal *sum = out.values + i;
     CombineRun(run, a, in.values + i, count ? factors[0] : 0, (count ? fields[0] : in).values + i,
                sum);
-    for (PetscInt k = 1; k < count; k++)
-      CombineRun(run, 1, sum, factors[k], fields[k].values + i, sum);
+    PetscInt k = 1;
+    for (; k + 4 <= count; k += 4) AddFour(run, factors + k, fields + k, i, sum);
+    for (; k < count; k++) CombineRun(run, 1, sum, factors[k], fields[k].values + i, sum);
   }
 }
 

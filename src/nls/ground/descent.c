@@ -6,11 +6,29 @@ enum { MOST_RESTARTS = 12, LOOK_INTERVAL = 16 };
 /* A start is poor while it lies above the best by this share of the scale of energy. */
 static const PetscReal POOR = 0.03;
 
+/* Deep inside a wall ψ is too small to change the energy, so no descent controls it. Yet V ψ counts
+   in the residual. There H is diagonal, and one step of Jacobi's method solves for ψ. */
+PetscErrorCode FsEvaluateInWalls(FsState *state)
+{
+  PetscFunctionBegin;
+  const FsModel *model = state->model;
+  const PetscReal deep = FS_DEEP_WALL * FsModelWallHeight(model);
+  PetscCall(FsStateEvaluate(state));
+  if (model->traits.external_range <= deep) PetscFunctionReturn(PETSC_SUCCESS);
+  const size_t parts = (size_t)state->psi.parts;
+  for (size_t i = 0, size = FsFieldSize(state->psi); i < size; i++) {
+    const PetscReal external = model->traits.external.values[i / parts];
+    if (external > deep) state->psi.values[i] -= state->residual.values[i] / external;
+  }
+  PetscCall(FsStateEvaluate(state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FsGroundEvaluate(FsGround *ground)
 {
   PetscFunctionBegin;
   PetscCall(FsStateNormalize(&ground->state));
-  PetscCall(FsStateEvaluate(&ground->state));
+  PetscCall(FsEvaluateInWalls(&ground->state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

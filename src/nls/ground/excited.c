@@ -70,10 +70,10 @@ static PetscErrorCode LeaveSaddle(FsGround *ground, PetscBool *left)
   /* Smoothing the noise gives the few low eigenvectors a larger share of it. */
   FsFieldNoise(state->model->seed, -1, noise);
   PetscCall(FsPreconditionerSetUp(state, FS_FULL_HESSIAN, 0, &smoother));
-  PetscCall(FsPreconditionerApply(&smoother, noise, noise));
+  for (int pass = 0; pass < 2; pass++) PetscCall(FsPreconditionerApply(&smoother, noise, noise));
   PetscCall(FsPreconditionerDestroy(&smoother));
 
-  const FsHessianSystem system = {FS_FULL_HESSIAN, &constraints, FsStateFlatCurvature(state), 1e-5};
+  const FsHessianSystem system = {FS_FULL_HESSIAN, &constraints, FsStateFlatCurvature(state), 3e-5};
   PetscCall(FsStateSolveHessian(state, &system, noise, direction, left));
   if (*left) {
     PetscReal square;

@@ -113,9 +113,7 @@ PetscErrorCode FsGradientLoad(FsGround *ground, Vec x)
   DivideByLengths(ground, given);
   FsFieldCombine(1, given, -1, state->psi, change);
   PetscCall(FsFieldDot(change, change, &distance));
-  /* Inside a wall, changes far below round-off of the whole still matter. */
-  const PetscBool moved =
-      (PetscBool)(FsModelHasWalls(state->model) || !(sqrt(distance) < 8 * PETSC_MACHINE_EPSILON));
+  const PetscBool moved = (PetscBool) !(sqrt(distance) < 8 * PETSC_MACHINE_EPSILON);
   if (moved) PetscCall(FsFieldFromEntries(x, state->psi));
   PetscCall(FsFieldsRestore(2, fields));
   if (!moved) PetscFunctionReturn(PETSC_SUCCESS);

@@ -75,7 +75,13 @@ PetscErrorCode FsGroundDescend(FsGround *ground, PetscBool verify);
 /* Counts an iteration, monitors it and sets the reason. */
 PetscErrorCode FsGroundFinishIteration(FsGround *ground);
 
-/* Normalises the state's ψ and computes the rest of the state. */
+/* A wall is deep from this multiple of FsModelWallHeight() on. */
+#define FS_DEEP_WALL 1e3
+
+/* FsStateEvaluate(), after solving for ψ inside deep walls. */
+PetscErrorCode FsEvaluateInWalls(FsState *state);
+
+/* Normalises the state's ψ, and then does the same. */
 PetscErrorCode FsGroundEvaluate(FsGround *ground);
 
 /* search.c */

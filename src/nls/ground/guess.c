@@ -5,7 +5,8 @@
 
 void FsClearWalls(const FsModel *model, FsField psi)
 {
-  const PetscReal deep = 1e3 * FsModelWallHeight(model), *external = model->traits.external.values;
+  const PetscReal deep = FS_DEEP_WALL * FsModelWallHeight(model),
+                  *external = model->traits.external.values;
   if (model->traits.external_range <= deep) return;
   for (size_t i = 0, size = FsFieldSize(psi); i < size; i++)
     if (external[i / (size_t)psi.parts] > deep) psi.values[i] = 0;

@@ -34,7 +34,7 @@ static PetscErrorCode Move(FsState *state, const FsSearchLine *line, const Petsc
     FsFieldCombine(scale, FsFieldComponent(line->origin, j), scale * t,
                    FsFieldComponent(line->direction, j), FsFieldComponent(state->psi, j));
   }
-  return FsStateEvaluate(state);
+  return FsEvaluateInWalls(state);
 }
 
 /* Where the slope would vanish, were it linear. */
