@@ -193,26 +193,9 @@ static const char *Explain(NLSConvergedReason reason)
   }
 }
 
-/* Where large energies cancel, as in a droplet, a state that looks resolved may not be. */
-static PetscErrorCode CheckVirial(const FsNLSRun *run)
-{
-  PetscFunctionBegin;
-  const NLSObservables *o = &run->observables;
-  PetscInt warnings;
-  PetscCall(NLSGetWarnings(run->nls, &warnings, NULL));
-  if (!warnings && !run->evolve && !run->potential[0] &&
-      fabs(o->virial) > 1e-3 * o->kinetic + 100 * o->residual)
-    PetscCall(FsWarn(PETSC_COMM_WORLD, FsProgramWarnings(), "virial",
-                     "the state may be unresolved: it misses the virial identity by %.1e of its "
-                     "kinetic energy; refine the grid",
-                     fabs(o->virial) / o->kinetic));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode FsNLSRunReport(const FsNLSRun *run)
 {
   PetscFunctionBegin;
-  if (run->reason > 0) PetscCall(CheckVirial(run));
   if (run->reason > 0) PetscCall(FsWarnUnusedOptions());
   if (run->json[0]) PetscCall(WriteJson(run));
   if (run->reason > 0) PetscCall(Print(run));
