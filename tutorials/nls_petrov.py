@@ -3,8 +3,8 @@
 
 Quantum fluctuations, the Lee–Huang–Yang term, stop the collapse, and the mixture holds together
 with no trap. In Petrov's units, N atoms of a mixture in its best proportions act as one component
-with β = −3N and γ = 2.5 N^1.5, and their energy turns negative at N = 22.55. --quick finds only that
-number, on a coarse grid.
+with β = −3N and γ = 2.5 N^1.5, and their energy turns negative at N = 22.55. --quick finds only
+that number, on a coarse grid.
 """
 import sys
 from pathlib import Path
@@ -30,7 +30,7 @@ def droplet(atoms: float) -> freespace.State:
 states = {atoms: droplet(atoms) for atoms in ([23] if QUICK else [23, 40, 100, 250, 600])}
 # The total energy N E has the slope μ, so one step of Newton's method finds its zero.
 critical = 23 * (1 - states[23].energy / states[23].mu)
-print(f"The energy is zero at N = {critical:.3f}")
+print(f"The energy is zero at N = {critical:.2f}")
 assert abs(critical - 22.55) < (0.1 if QUICK else 0.02)
 
 figure, (profiles, energies) = pyplot.subplots(1, 2, figsize=(9, 3.4), layout="constrained")

@@ -2,8 +2,8 @@
 """A supersolid of 40,000 dysprosium atoms, and its lowest collective modes.
 
 The gas forms a row of droplets that a superfluid joins. Modes below the trap's frequency move atoms
-between the droplets. The mode that moves the whole cloud has exactly the trap's frequency, by Kohn's
-theorem, which checks the grid. --quick takes a small, ordinary condensate instead.
+between the droplets. The mode that moves the whole cloud has exactly the trap's frequency, by
+Kohn's theorem, which checks the grid. --quick takes a small, ordinary condensate instead.
 """
 import sys
 from pathlib import Path
@@ -20,7 +20,7 @@ if "--quick" in sys.argv:
 else:
     gas = freespace.DipolarGas("164Dy", atoms=4e4, scattering_length=92, trap=TRAP,
                                grid=(144, 32, 32), half_width=(14, 5, 9))
-    # Four droplets have the lowest energy. Without a guess, starts=8 finds that out, more slowly.
+    # A guess with four droplets. In its place, starts=8 compares other numbers, more slowly.
     x, y, z = gas.nodes
     guess, count = (1.3 - np.cos(2 * x)) * np.exp(-(x / 6) ** 2 - y**2 - (z / 3) ** 2), 8
 state = gas.ground_state(guess)

@@ -32,7 +32,8 @@ def test_rotating_oscillator_and_its_complex_modes():
     assert result["angular_momentum"] > 0 and "minima" not in result
     assert result["modes"] == pytest.approx(frequencies[:1], abs=1e-6)
     assert result["kohn_error"] < 1e-6 and result["growth_rates"] == [0]
-    assert nls(PLANE + "-nls_trap 1,1.3 -nls_rotation 0.4 -initial psi.npy" + STAY)["residual"] < 1e-7
+    reread = nls(PLANE + "-nls_trap 1,1.3 -nls_rotation 0.4 -initial psi.npy" + STAY)
+    assert reread["residual"] < 1e-7
     u, v = np.moveaxis(np.load("modes.npy"), -1, 0)
     assert 0.16 * (np.vdot(u, u) - np.vdot(v, v)) == pytest.approx(1) and u.dtype == complex
 

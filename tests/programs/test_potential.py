@@ -44,8 +44,8 @@ def test_slab():
     x, _, z = offsets((6, 2, 64), (0.5, 1, 0.3))
     k, profile, u = 2 * np.pi / 3, np.exp(-z**2 / 2) / (2 * np.pi) ** 0.5, z / 2**0.5
     erfc = np.vectorize(math.erfc)
-    ripple = sum(np.exp(k * k / 2 + s * k * z) * erfc(k / 2**0.5 + s * u) for s in (1, -1)) / (4 * k)
-    exact = 4 * np.pi * (ripple * np.cos(k * x) - z * erf(u) / 2 - profile)
+    ripple = sum(np.exp(k * k / 2 + s * k * z) * erfc(k / 2**0.5 + s * u) for s in (1, -1))
+    exact = 4 * np.pi * (ripple * np.cos(k * x) / (4 * k) - z * erf(u) / 2 - profile)
     rho = profile * (1 + np.cos(k * x))
     result = solve(rho, "-hartree", "-mat_freespace_boundary", "periodic,periodic,free",
                    spacing=(0.5, 1, 0.3), ranks=2)

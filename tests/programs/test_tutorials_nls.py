@@ -1,5 +1,5 @@
-"""The tutorials on rotation, supersolids, mixtures and tubes, in their short forms. Each fails if it
-misses its known answer."""
+"""The tutorials on rotation, supersolids, mixtures and tubes, in their short forms. Each fails if
+it misses its known answer."""
 import sys
 from pathlib import Path
 
