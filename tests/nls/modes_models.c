@@ -238,6 +238,37 @@ static PetscErrorCode TestCurrent(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static double complex Vortex(const PetscReal x[3])
+{
+  return (x[0] + I * x[1]) * exp(-0.4 * (x[0] * x[0] + x[1] * x[1]));
+}
+
+/* A central vortex is stationary at any rotation Ω, which only moves each frequency by a whole
+   multiple of Ω. At rest it would lower the energy by leaving. */
+static PetscErrorCode TestVortex(void)
+{
+  PetscFunctionBegin;
+  NLS nls;
+  Vec psi;
+  double complex turning, omega[4];
+  PetscCall(CreateProblem(&(Problem){{50, 50}, {6.2, 6.2}, {1, 1}, .contact = 10}, &nls, &psi));
+  PetscCall(NLSSetRotation(nls, 0.8));
+  PetscCall(Sample(nls, Vortex, psi));
+  PetscCall(NLSSetInitialGuessNonzero(nls, PETSC_TRUE));
+  PetscCall(NLSSolve(nls, psi));
+  PetscCall(NLSSolveModes(nls, psi, 1));
+  PetscCall(GetFrequency(nls, 0, &turning));
+  PetscCall(NLSSetRotation(nls, 0));
+  PetscCall(NLSSolveModes(nls, psi, 4));
+  for (int i = 0; i < 4; i++) PetscCall(GetFrequency(nls, i, &omega[i]));
+  PetscCall(CheckBelow(cabs(omega[0] - turning + 0.8) + cabs(omega[2] - 1) + cabs(omega[3] - 1),
+                       1e-6, "a vortex at rest has its negative mode and Kohn's"));
+  PetscCall(CheckMotion(nls, psi, 1, "the quadrupole between them"));
+  PetscCall(CheckWarning(nls, "no minimum", "a vortex at rest"));
+  PetscCall(DestroyProblem(&nls, &psi));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static double complex Excited(const PetscReal x[3])
 {
   return x[0] * exp(-0.5 * x[0] * x[0]);
@@ -331,6 +362,7 @@ static PetscErrorCode Tests(void)
   PetscCall(TestUniformMixture(26, "is unstable"));
   PetscCall(TestDipolarPlane());
   PetscCall(TestCurrent());
+  PetscCall(TestVortex());
   PetscCall(TestOscillators());
   PetscCall(TestSequences());
   PetscFunctionReturn(PETSC_SUCCESS);
