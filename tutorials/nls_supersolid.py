@@ -19,7 +19,7 @@ if "--quick" in sys.argv:
     guess, count = None, 1
 else:
     gas = freespace.DipolarGas("164Dy", atoms=4e4, scattering_length=92, trap=TRAP,
-                               grid=(144, 40, 48), half_width=(14, 5, 9))
+                               grid=(144, 44, 64), half_width=(14, 5, 9))
     # A guess with four droplets. In its place, starts=8 compares other numbers, more slowly.
     x, y, z = gas.nodes
     guess, count = (1.3 - np.cos(2 * x)) * np.exp(-(x / 6) ** 2 - y**2 - (z / 3) ** 2), 8

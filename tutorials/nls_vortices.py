@@ -25,7 +25,7 @@ x, y = state.axes
 figure, (left, right) = pyplot.subplots(1, 2, figsize=(8.4, 3.5), layout="constrained")
 image = left.pcolormesh(x, y, state.density.T, shading="gouraud", cmap="Blues")
 figure.colorbar(image, label="|ψ|²")
-phase = np.ma.masked_where(np.hypot(*gas.nodes) > 2.5 * state.rms[0], np.angle(state.psi))
+phase = np.where(np.hypot(*gas.nodes) < 2.5 * state.rms[0], np.angle(state.psi), np.nan)
 image = right.pcolormesh(x, y, phase.T, cmap="twilight", vmin=-np.pi, vmax=np.pi)
 figure.colorbar(image, label="phase")
 left.set(xlabel="x", ylabel="y", aspect="equal", title=f"E = {state.energy:.6f}")

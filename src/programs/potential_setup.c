@@ -7,7 +7,7 @@
 #include <freespace.h>
 
 /* Vectors' worth of memory: density, potential and the operator's own. */
-enum { BASE_VECTORS = 6 };
+enum { BASE_VECTORS = 5 };
 
 static PetscErrorCode ReadOptions(FsPotentialRun *run)
 {
