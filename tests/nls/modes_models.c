@@ -324,7 +324,8 @@ static PetscErrorCode TestSequences(void)
     seed = 1664525 * seed + 1013904223;
     const unsigned draw = seed >> 16, count = 1 + draw / 16 % 3;
     if (draw % 4 == 0) PetscCall(NLSSetContact(nls, problem.contact = draw / 4 % 9));
-    if (draw % 4 == 1) PetscCall(EPSReset(eps));
+    /* SLEPc's gd leaks its work space unless it is reset before a change of type. */
+    if (draw % 4 == 1 || (round % 2 && !strcmp(type, EPSGD))) PetscCall(EPSReset(eps));
     if (round % 2) PetscCall(EPSSetType(eps, type = types[(round / 2 + 1) % 5]));
     problem.trap[0] = 1 + 0.1 * (draw % 3);
     PetscCall(NLSSetTrap(nls, problem.trap));
