@@ -10,7 +10,7 @@ SOURCE = ROOT / "src"
 
 # From the top down. A folder may use itself and the rows below its own.
 LAYERS = [row.split() for row in """
-    programs binding/python binding/fortran
+    programs binding/python
     binding/array
     io
     nls/interface
