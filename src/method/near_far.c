@@ -153,6 +153,11 @@ PetscErrorCode FsSplitKernel(FsProblem *problem, const FsNearFarPlan *plan, FsCo
   PetscCall(FsCoarseningCreate(grid, FsConvolutionDecomposition(*near), coarse, plan->window,
                                tuning.threads, &f->coarsening));
   PetscCall(PetscLogEventRegister("FreeSpaceCoarsen", PETSC_OBJECT_CLASSID, &f->event));
+  PetscCall(PetscInfo(
+      NULL, "Near periods %d x %d x %d, far periods %d x %d x %d, window of %.1f coarse nodes\n",
+      (int)plan->near.period[0], (int)plan->near.period[1], (int)plan->near.period[2],
+      (int)plan->far.period[0], (int)plan->far.period[1], (int)plan->far.period[2],
+      2 * plan->window.reach / coarse->spacing[0]));
   PetscCall(PetscArraycpy(problem->coarse_size, coarse->size, 3));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

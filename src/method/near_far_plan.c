@@ -19,9 +19,15 @@ static PetscReal PoleMargin(const FsKernel *kernel)
   return kernel->pole_order > 1 ? 3 : 0;
 }
 
+/* In the finest spacings, and at least 32. */
 static PetscReal LongestSide(const FsGrid *grid)
 {
-  return PetscMax(PetscMax(grid->size[0], grid->size[1]), PetscMax(grid->size[2], 32));
+  PetscReal longest = 0, finest = INFINITY;
+  for (PetscInt a = 0; a < grid->dim; a++) {
+    longest = PetscMax(longest, grid->size[a] * grid->spacing[a]);
+    finest = PetscMin(finest, grid->spacing[a]);
+  }
+  return PetscMax(longest / finest, 32);
 }
 
 /* The cut is felt in proportion to the kernel at the box's length, so one that grows needs more.
@@ -73,7 +79,8 @@ static double Nodes(const FsGrid *grid)
   return (double)grid->size[0] * grid->size[1] * grid->size[2];
 }
 
-static double TransformCost(const FsGrid *grid, const FsLattice *lattice)
+/* Planes and columns past the band are not transformed. */
+static double TransformCost(const FsGrid *grid, const FsLattice *lattice, PetscReal band)
 {
   double values = Nodes(grid) / 2, cost = 0;
   for (PetscInt a = 0; a < grid->dim; a++) {
@@ -81,6 +88,7 @@ static double TransformCost(const FsGrid *grid, const FsLattice *lattice)
     if (period > FS_LONGEST_PERIOD) return INFINITY;
     cost += values / grid->size[a] * (FsAxisCost(grid->size[a], period) + MOVED_ENTRY * period);
     values *= (period + (a ? 0.0 : 2.0)) / grid->size[a];
+    values *= PetscMin((a ? 0.85 : 1) * band * grid->spacing[a] / PETSC_PI, 1);
   }
   return cost;
 }
@@ -120,7 +128,7 @@ static FsLattice FarLattice(const FsGrid *grid, const FsNearFarPlan *plan)
 static double FarCost(const FsGrid *grid, const FsNearFarPlan *plan)
 {
   const FsGrid *coarse = &plan->coarse;
-  double values = Nodes(grid), cost = SECOND_GRID + TransformCost(coarse, &plan->far);
+  double values = Nodes(grid), cost = SECOND_GRID + TransformCost(coarse, &plan->far, plan->band);
   for (PetscInt a = 0; a < grid->dim; a++) {
     const int windowed = coarse->spacing[a] != grid->spacing[a];
     const double width = windowed ? 2 * plan->window.reach / coarse->spacing[a] : 1;
@@ -157,7 +165,7 @@ static int TryRadius(Search *search, PetscReal radius)
                         .band = (search->best.shape == FS_SHARE_GAUSSIAN ? 2 : 1) *
                                 search->best.beta / radius,
                         .near = NearLattice(grid, radius)};
-  const double near = TransformCost(grid, &plan.near);
+  const double near = TransformCost(grid, &plan.near, INFINITY);
   if (near > 1.2 * search->least) return 0;
   const FsHeatWeight *weight = &search->problem->kernel.heat;
   if (plan.shape == FS_SHARE_SEMICIRCLE && weight->screening >= plan.band) {
@@ -194,11 +202,11 @@ FsNearFarPlan FsPlanNearFar(const FsProblem *problem)
   /* A small gain is not worth the memory and the messages of a second grid. */
   Search search = {
       .problem = problem,
-      .ratio = {1.1, 1.35, 1.65, 2, 2.5},
+      .ratio = {1.1, 1.4, 1.75, 2.2, 2.8},
       .best = {.shape = problem->kernel.pole_order ? FS_SHARE_SEMICIRCLE : FS_SHARE_GAUSSIAN,
                .beta = Beta(problem),
                .window.beta = WindowBeta(problem)},
-      .least = 0.9 * TransformCost(grid, &whole)};
+      .least = 0.9 * TransformCost(grid, &whole, INFINITY)};
   for (int w = 0; w < WINDOWS; w++) search.rate[w] = SamplingRate(&search.best, search.ratio[w]);
 
   /* The best radius fills the padding of some axis. */

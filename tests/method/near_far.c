@@ -125,8 +125,8 @@ static PetscErrorCode Geometries(void)
       {{.dim = 2, .size = {400, 371}, .spacing = {0.25, 0.3}}, {.name = "coulomb"}},
       {{.dim = 2, .size = {400, 371}, .spacing = {0.25, 0.3}}, {.name = "riesz", .exponent = 0.3}},
       {{.dim = 2, .size = {400, 371}, .spacing = {0.25, 0.3}}, {.name = "erf", .screening = 1}},
-      {{.dim = 2, .size = {601, 96}, .spacing = {0.25, 0.2}, .wraps = {0, 1}}, {.name = "poisson"}},
-      {{.dim = 2, .size = {600, 56}, .spacing = {1e-3, 0.1}}, {.name = "poisson"}}};
+      {{.dim = 2, .size = {1101, 144}, .spacing = {0.25, 0.2}, .wraps = {0, 1}}, {.name = "poisson"}},
+      {{.dim = 2, .size = {600, 56}, .spacing = {1e-6, 0.1}}, {.name = "poisson"}}};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
     Fixture f;
     TestGrid grid = cases[i].grid;

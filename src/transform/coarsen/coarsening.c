@@ -286,11 +286,18 @@ static FsStrip CoarseLines(const FsCoarsening *c, PetscInt slot, size_t pair)
                    pitch};
 }
 
+static FsAhead NextCoarseLines(const FsCoarsening *c, PetscInt slot, size_t pair)
+{
+  if (2 * pair + 2 >= FsLineBlocks(&c->decomposition)) return FS_NOTHING_AHEAD;
+  return FsAdjacentAhead(c->decomposition.instructions, CoarseLines(c, slot, pair + 1).values,
+                         2 * c->shapes.block_pitch);
+}
+
 void FsCoarsenLines(const FsCoarsening *coarsening, size_t pair, const PetscReal nodes[])
 {
   const FsCoarsening *c = coarsening;
   c->decomposition.instructions->banded(&c->down[0], FineLines(c, nodes), INSERT_VALUES,
-                                        CoarseLines(c, 0, pair));
+                                        CoarseLines(c, 0, pair), NextCoarseLines(c, 0, pair));
 }
 
 void FsAddRefinedLines(const FsCoarsening *coarsening, PetscInt slot, size_t pair,
@@ -298,7 +305,7 @@ void FsAddRefinedLines(const FsCoarsening *coarsening, PetscInt slot, size_t pai
 {
   const FsCoarsening *c = coarsening;
   c->decomposition.instructions->banded(&c->up[0], CoarseLines(c, slot, pair), ADD_VALUES,
-                                        FineLines(c, nodes));
+                                        FineLines(c, nodes), NextCoarseLines(c, slot, pair));
 }
 
 static void AlongMiddle(const FsCoarsening *c, const FsBanded *matrix, const PetscReal in[],

@@ -10,16 +10,21 @@
 /* Some columns of the spectrum, one in each lane, with their wavenumbers on the axes before the
    last. Lanes and axes that are not in use have zeros. */
 typedef struct {
-  PetscInt index; /* among this rank's bundles */
   PetscInt columns;
   PetscReal k[2][FS_MOST_LANES], odd[2][FS_MOST_LANES];
   PetscInt mode[2][FS_MOST_LANES];
   const FsAxis *axis; /* the last one */
 } FsBundle;
 
-/* Multiplies the bundle's entries in place. It gives the memory that the next bundle will need.
-   Runs inside OpenMP threads. */
-typedef FsAhead FsBundleFn(const FsBundle *bundle, PetscReal spectrum[], void *context);
+/* What a transform multiplies by. */
+typedef struct {
+  /* Multiplies the entries of one of this rank's bundles in place, and gives the memory that the
+     next will need. Runs inside OpenMP threads. */
+  FsAhead (*multiply)(void *context, PetscInt bundle, PetscReal spectrum[]);
+  void *context;
+  const PetscBool *vanishes; /* [bundle]: such a bundle is not transformed; may be NULL */
+  PetscBool centered;        /* a derivative multiplies by i sin(kh)/h, and not by ik */
+} FsMultiplier;
 
 /* The results of a transform: the derivatives along the three axes, and the value. */
 enum { FS_VALUE = 3, FS_RESULTS = 4 };
@@ -55,9 +60,8 @@ const FsDecomposition *FsFourierDecomposition(const FsFourier *fourier);
 /* One of this rank's bundles. Two that follow each other often have the same modes. */
 FsBundle FsFourierBundle(const FsFourier *fourier, PetscInt index);
 
-/* Collective. A derivative multiplies by ik, or by i sin(kh)/h if `centered`. The first call with
-   several results allocates. */
-PetscErrorCode FsFourierRun(FsFourier *fourier, FsBundleFn *multiply, void *context,
-                            PetscBool centered, const FsFourierFields *fields);
+/* Collective. The first call with several results allocates. */
+PetscErrorCode FsFourierRun(FsFourier *fourier, const FsMultiplier *multiplier,
+                            const FsFourierFields *fields);
 
 #endif

@@ -12,7 +12,9 @@ struct FsConvolution {
   FsFourier *fourier;
   PetscInt bundles, modes; /* this rank's, and those of the last axis */
   size_t lanes;
+  const FsAxis *axis;  /* the last */
   size_t *table_start; /* [bundle] */
+  PetscBool *vanishes; /* [bundle]: its table is zero */
   PetscReal *tables;
   const FsFactor *factor; /* of the product in progress */
 };
@@ -83,7 +85,7 @@ static PetscErrorCode Plan(const FsGrid *grid, const FsLattice *lattice, FsTunin
   c->bundles = FsConvolutionDecomposition(c)->own_bundles.count;
   c->lanes = FsConvolutionDecomposition(c)->instructions->lanes;
 
-  PetscCall(PetscMalloc1(c->bundles + 1, &c->table_start));
+  PetscCall(PetscCalloc2(c->bundles + 1, &c->table_start, c->bundles, &c->vanishes));
   FsBundle before = {0};
   size_t end = 0;
   for (PetscInt b = 0; b < c->bundles; b++) {
@@ -92,6 +94,7 @@ static PetscErrorCode Plan(const FsGrid *grid, const FsLattice *lattice, FsTunin
         bundle.columns == before.columns && !memcmp(bundle.mode, before.mode, sizeof(bundle.mode));
     if (!shares) end += c->lanes * (size_t)c->modes;
     c->table_start[b] = end - c->lanes * (size_t)c->modes;
+    c->axis = bundle.axis;
     before = bundle;
   }
   c->table_start[c->bundles] = end;
@@ -107,14 +110,21 @@ static PetscErrorCode Tabulate(FsConvolution *c, FsSpectrumFn *fill, const void 
   if (!multiply) PetscCall(FsAllocate(c->table_start[c->bundles], &c->tables));
   PetscCall(PetscMalloc1(c->bundles ? c->modes : 0, &values));
   for (PetscInt b = 0; b < c->bundles; b++) {
-    if (b && c->table_start[b] == c->table_start[b - 1]) continue;
+    if (b && c->table_start[b] == c->table_start[b - 1]) {
+      c->vanishes[b] = c->vanishes[b - 1];
+      continue;
+    }
+    int zero = 1;
     const FsBundle bundle = FsFourierBundle(c->fourier, b);
     for (PetscInt lane = 0; lane < bundle.columns; lane++) {
       PetscReal *stored = c->tables + c->table_start[b] + lane;
       fill(context, (const PetscInt[3]){bundle.mode[0][lane], bundle.mode[1][lane], 0}, values);
-      for (PetscInt m = 0; m < c->modes; m++, stored += c->lanes)
+      for (PetscInt m = 0; m < c->modes; m++, stored += c->lanes) {
         *stored = multiply ? *stored * values[m] : values[m];
+        zero &= *stored == 0;
+      }
     }
+    c->vanishes[b] = (PetscBool)zero;
   }
   PetscCall(PetscFree(values));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -210,50 +220,55 @@ PetscErrorCode FsConvolutionDestroy(FsConvolution **convolution)
   if (!*convolution) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FsFourierDestroy(&(*convolution)->fourier));
   PetscCall(FsFree(&(*convolution)->tables));
-  PetscCall(PetscFree((*convolution)->table_start));
+  PetscCall(PetscFree2((*convolution)->table_start, (*convolution)->vanishes));
   PetscCall(PetscFree(*convolution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static FsStoredMultiplier Multiplier(const FsConvolution *c, const FsFactor *factor,
-                                     const FsBundle *bundle)
+/* Along a column, the quadratic form is c0 + c1 k + c2 k². */
+static void SetForm(const FsConvolution *c, PetscInt index, FsStoredMultiplier *m)
 {
-  const FsAxis *axis = bundle->axis;
+  const FsBundle bundle = FsFourierBundle(c->fourier, index);
+  const FsFactor *factor = c->factor;
   const PetscInt last = c->grid.dim - 1;
   const PetscReal *a = factor->a, *b = factor->b;
-  FsStoredMultiplier m = {.count = (size_t)axis->period,
-                          .stored = c->tables + c->table_start[bundle->index],
-                          .k = axis->k,
-                          .odd = axis->odd,
-                          .mode = axis->mode,
-                          .quadratic = factor->quadratic,
-                          .constant = factor->constant,
-                          .c2 = a[last] * b[last] + factor->isotropic};
-  for (PetscInt lane = 0; factor->quadratic && lane < bundle->columns; lane++) {
+  m->k = bundle.axis->k;
+  m->odd = bundle.axis->odd;
+  m->constant = factor->constant;
+  m->c2 = a[last] * b[last] + factor->isotropic;
+  for (size_t lane = 0; lane < c->lanes; lane++) {
+    m->c0[lane] = (a[0] * b[1] + a[1] * b[0]) * bundle.odd[0][lane] * bundle.odd[1][lane];
+    m->c1[lane] = 0;
     for (PetscInt i = 0; i < PetscMin(last, 2); i++) {
-      m.c0[lane] += (a[i] * b[i] + factor->isotropic) * PetscSqr(bundle->k[i][lane]);
-      m.c1[lane] += (a[i] * b[last] + a[last] * b[i]) * bundle->odd[i][lane];
+      m->c0[lane] += (a[i] * b[i] + factor->isotropic) * PetscSqr(bundle.k[i][lane]);
+      m->c1[lane] += (a[i] * b[last] + a[last] * b[i]) * bundle.odd[i][lane];
     }
-    m.c0[lane] += (a[0] * b[1] + a[1] * b[0]) * bundle->odd[0][lane] * bundle->odd[1][lane];
   }
-  return m;
 }
 
-static FsAhead Multiply(const FsBundle *bundle, PetscReal spectrum[], void *context)
+static FsAhead Multiply(void *context, PetscInt bundle, PetscReal spectrum[])
 {
   const FsConvolution *c = context;
-  const FsStoredMultiplier multiplier = Multiplier(c, c->factor, bundle);
-  bundle->axis->instructions->multiply(&multiplier, spectrum);
-  const size_t *start = c->table_start + bundle->index;
-  if (bundle->index + 1 == c->bundles || start[1] == start[0]) return FS_NOTHING_AHEAD;
-  return FsAdjacentAhead(bundle->axis->instructions, c->tables + start[1], start[1] - start[0]);
+  const size_t *start = c->table_start + bundle;
+  FsStoredMultiplier m; /* not cleared, which is slow beside a short column */
+  m.count = (size_t)c->axis->period;
+  m.stored = c->tables + *start;
+  m.mode = c->axis->mode;
+  m.quadratic = c->factor->quadratic;
+  if (m.quadratic) SetForm(c, bundle, &m);
+  c->axis->instructions->multiply(&m, spectrum);
+  if (bundle + 1 == c->bundles) return FS_NOTHING_AHEAD;
+  return FsAdjacentAhead(c->axis->instructions, c->tables + start[1], start[1] - start[0]);
 }
 
 PetscErrorCode FsConvolutionRun(FsConvolution *convolution, const FsFactor *factor,
                                 const FsFourierFields *fields)
 {
+  const int has_constant = factor->quadratic && factor->constant != 0;
+  const FsMultiplier multiplier = {Multiply, convolution,
+                                   has_constant ? NULL : convolution->vanishes, factor->centered};
   convolution->factor = factor;
-  return FsFourierRun(convolution->fourier, Multiply, convolution, factor->centered, fields);
+  return FsFourierRun(convolution->fourier, &multiplier, fields);
 }
 
 PetscErrorCode FsConvolutionApply(FsConvolution *convolution, const FsFactor *factor,
@@ -273,18 +288,19 @@ PetscErrorCode FsConvolutionDiagonal(const FsConvolution *convolution, const FsF
   PetscFunctionBegin;
   const FsConvolution *c = convolution;
   const PetscInt last = c->grid.dim - 1, *period = c->lattice.period;
+  const PetscReal along = factor->a[last] * factor->b[last] + factor->isotropic;
   long double sum = 0;
   for (PetscInt b = 0; b < c->bundles; b++) {
     const FsBundle bundle = FsFourierBundle(c->fourier, b);
-    const FsStoredMultiplier m = Multiplier(c, factor, &bundle);
+    const PetscReal *table = c->tables + c->table_start[b];
     for (PetscInt lane = 0; lane < bundle.columns; lane++) {
       const PetscReal weight = bundle.odd[0][lane] != 0 ? 2 : 1;
       PetscReal across = 0;
       for (PetscInt a = 0; a < PetscMin(last, 2); a++)
         across += (factor->a[a] * factor->b[a] + factor->isotropic) * PetscSqr(bundle.k[a][lane]);
-      for (size_t i = 0; i < m.count; i++)
-        sum += weight * m.stored[(size_t)m.mode[i] * c->lanes + (size_t)lane] *
-               (factor->quadratic ? across + m.c2 * PetscSqr(m.k[i]) : 1);
+      for (PetscInt i = 0; i < period[last]; i++)
+        sum += weight * table[(size_t)c->axis->mode[i] * c->lanes + (size_t)lane] *
+               (factor->quadratic ? across + along * PetscSqr(c->axis->k[i]) : 1);
     }
   }
   for (PetscInt a = 0; a <= last; a++) sum /= period[a];

@@ -26,7 +26,10 @@ static double PlaneFlops(const FsFourier *f)
 {
   const FsDecomposition *d = &f->decomposition;
   const FsAxis *last = &f->axis[f->grid.dim - 1];
-  const double columns = (double)d->own_bundles.count * d->columns / d->bundles;
+  const PetscBool *vanishes = f->task.multiplier.vanishes;
+  PetscInt bundles = d->own_bundles.count;
+  for (PetscInt b = 0; vanishes && b < d->own_bundles.count; b++) bundles -= (PetscInt)vanishes[b];
+  const double columns = (double)bundles * d->columns / d->bundles;
   double flops = columns * ((1 + f->task.column_layers) * FsAxisFlops(last) + 2.0 * last->period);
   if (f->planes)
     flops += (double)d->own_planes.count * (d->pencils ? d->depth : last->size) *
@@ -34,15 +37,15 @@ static double PlaneFlops(const FsFourier *f)
   return flops;
 }
 
-PetscErrorCode FsFourierRun(FsFourier *fourier, FsBundleFn *multiply, void *context,
-                            PetscBool centered, const FsFourierFields *fields)
+PetscErrorCode FsFourierRun(FsFourier *fourier, const FsMultiplier *multiplier,
+                            const FsFourierFields *fields)
 {
   PetscFunctionBegin;
   FsFourier *f = fourier;
   FsRemap *remap = f->remap;
   const FsRider *rider = fields->rider;
   const PetscInt width = f->kind == FS_FIELD_REAL ? 1 : 2;
-  f->task = (FsFourierTask){.multiply = multiply, .context = context, .centered = centered};
+  f->task = (FsFourierTask){.multiplier = *multiplier};
   AssignLayers(f->grid.dim, fields->out, &f->task);
   PetscCall(FsFourierReserveLayers(f, f->task.plane_layers, f->task.column_layers));
 
@@ -79,20 +82,21 @@ typedef struct {
 } LineMultiplier;
 
 /* Shows the columns of a bundle to the caller one at a time, as ordinary complex arrays. */
-static FsAhead MultiplyLines(const FsBundle *bundle, PetscReal spectrum[], void *context)
+static FsAhead MultiplyLines(void *context, PetscInt index, PetscReal spectrum[])
 {
   const LineMultiplier *m = context;
-  const FsAxis *axis = bundle->axis;
+  const FsBundle bundle = FsFourierBundle(m->fourier, index);
+  const FsAxis *axis = bundle.axis;
   const FsInstructions *instructions = axis->instructions;
   const size_t reals = 2 * (size_t)axis->period;
   const int alone = instructions->lanes == 1;
   const FsRealLines lines = {alone ? spectrum : FsFourierWork(m->fourier, 1),
-                             (size_t)bundle->columns, reals, reals, 1};
+                             (size_t)bundle.columns, reals, reals, 1};
   if (!alone) instructions->separate(spectrum, 1, &lines);
   for (size_t lane = 0; lane < lines.count; lane++)
-    m->multiply(&(FsLine){.k = {bundle->k[0][lane], bundle->k[1][lane]},
-                          .odd = {bundle->odd[0][lane], bundle->odd[1][lane]},
-                          .mode = {bundle->mode[0][lane], bundle->mode[1][lane]},
+    m->multiply(&(FsLine){.k = {bundle.k[0][lane], bundle.k[1][lane]},
+                          .odd = {bundle.odd[0][lane], bundle.odd[1][lane]},
+                          .mode = {bundle.mode[0][lane], bundle.mode[1][lane]},
                           .count = axis->period,
                           .line_k = axis->k,
                           .line_odd = axis->odd,
@@ -111,7 +115,8 @@ PetscErrorCode FsFourierApply(FsFourier *fourier, FsMultiplierFn *multiply, void
   PetscFunctionBegin;
   const FsFourierFields fields = {
       .in = in, .out[FS_VALUE] = out, .in_stride = in_stride, .out_stride = out_stride};
-  PetscCall(FsFourierRun(fourier, MultiplyLines, &(LineMultiplier){fourier, multiply, context},
-                         PETSC_FALSE, &fields));
+  const FsMultiplier multiplier = {.multiply = MultiplyLines,
+                                   .context = &(LineMultiplier){fourier, multiply, context}};
+  PetscCall(FsFourierRun(fourier, &multiplier, &fields));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

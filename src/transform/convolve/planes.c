@@ -48,8 +48,7 @@ FsBundle FsFourierBundle(const FsFourier *fourier, PetscInt index)
   const FsDecomposition *d = &fourier->decomposition;
   const PetscInt last = fourier->grid.dim - 1, lanes = (PetscInt)d->instructions->lanes;
   const PetscInt number = d->own_bundles.start + index, first = number % d->bundles * lanes;
-  FsBundle bundle = {
-      .index = index, .columns = PetscMin(lanes, d->columns - first), .axis = &fourier->axis[last]};
+  FsBundle bundle = {.columns = PetscMin(lanes, d->columns - first), .axis = &fourier->axis[last]};
   for (PetscInt a = 0; a < PetscMin(last, 2); a++) {
     const FsAxis *axis = &fourier->axis[a];
     for (PetscInt lane = 0; lane < bundle.columns; lane++) {
@@ -64,17 +63,40 @@ FsBundle FsFourierBundle(const FsFourier *fourier, PetscInt index)
   return bundle;
 }
 
+static int Vanishes(const FsFourier *f, PetscInt first, PetscInt count)
+{
+  const PetscBool *vanishes = f->task.multiplier.vanishes;
+  for (PetscInt b = first; vanishes && b < first + count; b++)
+    if (!vanishes[b]) return 0;
+  return vanishes != NULL;
+}
+
+static void Clear(const FsFourier *f, const FsAxis *axis, const FsItem *item, PetscInt layers,
+                  PetscInt rows)
+{
+  PetscReal *zeros = FsFourierWork(f, 0);
+  memset(zeros, 0, (size_t)axis->size * FsEntryReals(f) * sizeof(PetscReal));
+  for (PetscInt layer = 0; layer < layers; layer++)
+    for (PetscInt row = 0; row < rows; row++) FsItemPutRow(item, layer, row, zeros);
+}
+
 static void ConvolveBundle(const FsFourier *f, const FsItem *item, PetscInt index)
 {
-  const FsBundle bundle = FsFourierBundle(f, index);
+  const PetscInt last = f->grid.dim - 1;
+  const FsAxis *axis = &f->axis[last];
+  const FsMultiplier *multiplier = &f->task.multiplier;
+  if (Vanishes(f, index, 1)) {
+    Clear(f, axis, item, f->task.column_layers, 1);
+    return;
+  }
   PetscReal *spectrum = FsFourierWork(f, 0);
   FsItem next = *item;
   next.index++;
   next.member++;
-  RowForward(bundle.axis, item, 0, spectrum,
-             next.member < next.group_size ? RowAhead(bundle.axis, &next, 0, 0) : FS_NOTHING_AHEAD);
-  const FsAhead ahead = f->task.multiply(&bundle, spectrum, f->task.context);
-  if (f->task.column_layers) BackwardWithDerivative(f, f->grid.dim - 1, spectrum, item, 0, ahead);
+  RowForward(axis, item, 0, spectrum,
+             next.member < next.group_size ? RowAhead(axis, &next, 0, 0) : FS_NOTHING_AHEAD);
+  const FsAhead ahead = multiplier->multiply(multiplier->context, index, spectrum);
+  if (f->task.column_layers) BackwardWithDerivative(f, last, spectrum, item, 0, ahead);
 }
 
 static void ConvolveItem(const FsItem *item, void *context)
@@ -129,6 +151,10 @@ static void RowsBackward(const FsItem *plane, void *context)
 static void ConvolvePlane(const FsItem *plane, void *context)
 {
   const FsFourier *f = context;
+  if (Vanishes(f, FirstBundle(f, plane), f->decomposition.bundles)) {
+    Clear(f, &f->axis[1], plane, f->task.plane_layers, f->row_count);
+    return;
+  }
   RowsForward(plane, context);
   for (PetscInt b = 0; b < f->decomposition.bundles; b++)
     ConvolveBundle(f,

@@ -11,9 +11,7 @@ enum { FS_NO_LAYER = -1 };
 
 /* The transform in progress. */
 typedef struct {
-  FsBundleFn *multiply;
-  void *context;
-  PetscBool centered;
+  FsMultiplier multiplier;
   /* The layer that each result comes back in. The value and the derivative along x share layer 0,
      and if neither is wanted the next derivative takes it. */
   PetscInt layer[FS_RESULTS];
@@ -68,7 +66,7 @@ static inline size_t FsEntryReals(const FsFourier *fourier)
 
 static inline const PetscReal *FsDerivativeFactors(const FsFourier *fourier, PetscInt axis)
 {
-  return fourier->task.centered ? fourier->axis[axis].centered : fourier->axis[axis].odd;
+  return fourier->task.multiplier.centered ? fourier->axis[axis].centered : fourier->axis[axis].odd;
 }
 
 /* Where the spectrum of the nodes `nodes` of the last axis crosses into the columns: into the

@@ -68,8 +68,12 @@ void FsBandedMultiply(const FsBanded *matrix, const FsInstructions *instructions
     PetscReal *to = out + task / tasks * matrix->rows * shape.out_pitch;
     for (size_t start = first; start < end; start += wide) {
       const size_t at = PetscMin(start, end - wide);
+      /* Strips ask in turn for the next two strips of the factor, and of the product. */
+      FsAhead ahead = {from + at + 2 * wide, matrix->columns, shape.in_pitch};
+      if (start / wide % 2) ahead = (FsAhead){to + at + wide, matrix->rows, shape.out_pitch};
+      if (at + 3 * wide > shape.width) ahead.count = 0;
       instructions->banded(matrix, (FsStrip){from + at, shape.in_pitch, lanes}, INSERT_VALUES,
-                           (FsStrip){to + at, shape.out_pitch, lanes});
+                           (FsStrip){to + at, shape.out_pitch, lanes}, ahead);
     }
   }
 }

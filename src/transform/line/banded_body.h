@@ -1,16 +1,20 @@
 /* The product of banded.h; see instructions.h. */
 #include "transform/line/banded.h"
 
-TARGET static void MultiplyBanded(const FsBanded *given, FsStrip in, InsertMode mode, FsStrip out)
+TARGET static void MultiplyBanded(const FsBanded *given, FsStrip in, InsertMode mode, FsStrip out,
+                                  FsAhead ahead)
 {
   const FsBanded matrix = *given;
   const PetscReal *w = matrix.weights;
+  const size_t runs = ahead.count * FS_BAND_ROWS / (matrix.rows + 1) + 1;
   for (size_t b = 0, row = 0; row < matrix.rows; b++, row += FS_BAND_ROWS) {
+    Prefetch(PetscMin(runs, ahead.count), &ahead);
     Entry sum[FS_BAND_ROWS];
     UNROLLED
     for (int r = 0; r < FS_BAND_ROWS; r++) sum[r] = (Entry){(Vector){0}, (Vector){0}};
     const PetscReal *x = in.values + in.step * matrix.first[b];
     const PetscReal *end = matrix.weights + FS_BAND_ROWS * matrix.before[b + 1];
+#pragma GCC unroll 2
     for (; w < end; w += FS_BAND_ROWS, x += in.step) {
       const Vector one = *(const Vector *)x, other = *(const Vector *)(x + in.twin);
       UNROLLED

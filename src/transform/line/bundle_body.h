@@ -132,15 +132,22 @@ TARGET static void Uncross(const FsCrossing *given, PetscReal bundle[])
   }
 }
 
-TARGET static void Multiply(const FsStoredMultiplier *given, PetscReal spectrum[])
+TARGET static void Multiply(const FsStoredMultiplier *m, PetscReal spectrum[])
 {
-  const FsStoredMultiplier m = *given;
-  const Vector *stored = (const Vector *)m.stored;
-  const Vector c0 = *(const Vector *)m.c0, c1 = *(const Vector *)m.c1;
+  const Vector *stored = (const Vector *)m->stored;
+  const PetscInt *mode = m->mode;
+  const size_t count = m->count;
   Entry *z = (Entry *)spectrum;
-  for (size_t i = 0; i < m.count; i++) {
-    Vector factor = stored[m.mode[i]];
-    if (m.quadratic) factor = m.constant + factor * (c0 + c1 * m.odd[i] + m.c2 * m.k[i] * m.k[i]);
+  if (!m->quadratic) {
+#pragma GCC unroll 2
+    for (size_t i = 0; i < count; i++)
+      z[i] = (Entry){stored[mode[i]] * z[i].re, stored[mode[i]] * z[i].im};
+    return;
+  }
+  const Vector c0 = *(const Vector *)m->c0, c1 = *(const Vector *)m->c1;
+  const PetscReal *k = m->k, *odd = m->odd, constant = m->constant, c2 = m->c2;
+  for (size_t i = 0; i < count; i++) {
+    const Vector factor = constant + stored[mode[i]] * (c0 + c1 * odd[i] + c2 * k[i] * k[i]);
     z[i] = (Entry){factor * z[i].re, factor * z[i].im};
   }
 }

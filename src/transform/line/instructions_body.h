@@ -5,6 +5,19 @@ typedef struct __attribute__((may_alias)) {
   Vector re, im;
 } Entry;
 
+/* Asks for the next runs, if so many are left. */
+INLINE void Prefetch(size_t runs, FsAhead *ahead)
+{
+  enum { CACHE_LINE = 8 };
+  if (LANES == 1 || ahead->count < runs) return;
+  ahead->count -= runs;
+#pragma GCC unroll 4
+  for (size_t i = 0; i < runs; i++, ahead->next += ahead->step) {
+    UNROLLED
+    for (int at = 0; at < 4 * LANES; at += CACHE_LINE) __builtin_prefetch(ahead->next + at, 0, 2);
+  }
+}
+
 #include "transform/line/banded_body.h"
 #include "transform/line/bundle_body.h"
 #include "transform/line/passes_body.h"

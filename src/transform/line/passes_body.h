@@ -174,45 +174,43 @@ TARGET INLINE void Prime(const FsPass *pass, Butterfly b)
   }
 }
 
-/* Two passes ask for as many entries as the line has. */
-INLINE void Prefetch(int radix, FsAhead *ahead)
+/* One run. The first `rest` butterflies have one entry more than `filled`. */
+TARGET INLINE void Twiddled(int p, int q, FsDirection direction, const FsPass *pass, int filled,
+                            size_t rest, const Entry in[], Entry out[], FsAhead *ahead)
 {
-  enum { CACHE_LINE = 8 };
-  const size_t runs = ((size_t)radix + 3) / 4;
-  if (LANES == 1 || ahead->count < runs) return;
-  ahead->count -= runs;
-  UNROLLED
-  for (size_t i = 0; i < runs; i++, ahead->next += ahead->step) {
-    UNROLLED
-    for (int at = 0; at < 4 * LANES; at += CACHE_LINE) __builtin_prefetch(ahead->next + at, 0, 2);
+  const size_t radix = (size_t)(p ? p * q : pass->radix), span = pass->span;
+  const PetscReal *w = pass->twiddles;
+  for (size_t j = 0; j < span; j++, w += 2 * (radix - 1)) {
+    Butterfly b = {in + j, out + j, span, filled + (j < rest), 0, direction, w};
+    /* The compiler would otherwise keep a running address for each entry, on the stack. */
+    __asm__("" : "+r"(b.in), "+r"(b.out));
+    Prefetch(p ? (radix + 3) / 4 : 3, ahead);
+    if (p) Unrolled(p, q, b);
+    else Prime(pass, b);
   }
 }
 
-/* p = 0 stands for the pass's own prime. */
+/* p = 0 stands for the pass's own prime. Two passes prefetch as many entries as the line has. */
 TARGET INLINE void Pass(int p, int q, FsDirection direction, const FsPass *pass, size_t blocks,
                         size_t size, const Entry in[], Entry out[], FsAhead *ahead)
 {
   const size_t radix = (size_t)(p ? p * q : pass->radix), span = pass->span;
   if (p && span == 1 && size == radix) {
     for (size_t at = 0; at < blocks * radix; at += radix) {
-      Prefetch(p * q, ahead);
+      Prefetch((radix + 3) / 4, ahead);
       Unrolled(p, q, (Butterfly){in + at, out + at, 1, 0, 1, direction, NULL});
     }
     return;
   }
+  /* The first pass on a doubled axis is common enough to have its zeros known to the compiler. */
+  if (p * q >= 8 && p * q % 4 == 0 && 2 * size == radix * span) {
+    Twiddled(p, q, direction, pass, p * q / 2, 0, in, out, ahead);
+    return;
+  }
   const size_t rest = size == radix * span ? 0 : size % span;
   const int filled = (int)(size == radix * span ? radix : size / span);
-  for (size_t block = 0; block < blocks; block++, in += radix * span, out += radix * span) {
-    const PetscReal *w = pass->twiddles;
-    for (size_t j = 0; j < span; j++, w += 2 * (radix - 1)) {
-      Butterfly b = {in + j, out + j, span, filled + (j < rest), 0, direction, w};
-      /* The compiler would otherwise keep a running address for each entry, on the stack. */
-      __asm__("" : "+r"(b.in), "+r"(b.out));
-      Prefetch(p ? p * q : 12, ahead);
-      if (p) Unrolled(p, q, b);
-      else Prime(pass, b);
-    }
-  }
+  for (size_t block = 0; block < blocks; block++, in += radix * span, out += radix * span)
+    Twiddled(p, q, direction, pass, filled, rest, in, out, ahead);
 }
 
 #define ANY_PASS(direction)                                                                        \
