@@ -61,8 +61,8 @@ static PetscErrorCode FindLowestNode(FsField external, PetscReal position[3])
 static PetscErrorCode Average(const FsModel *model, FsField field, FsField *mean)
 {
   PetscFunctionBegin;
-  FsField parts[FS_MAX_COMPONENTS];
-  for (PetscInt j = 0; j < field.components; j++) parts[j] = FsFieldComponent(field, j);
+  FsField parts[FS_MAX_COMPONENTS] = {FsFieldComponent(field, 0)};
+  for (PetscInt j = 1; j < field.components; j++) parts[j] = FsFieldComponent(field, j);
   PetscCall(FsFieldsGet(parts[0], 1, mean));
   FsFieldsCombine(model->fraction[0], parts[0], field.components - 1, model->fraction + 1,
                   parts + 1, *mean);

@@ -60,7 +60,7 @@ PetscErrorCode FsGroundSearch(FsGround *ground, PetscReal accuracy, FsSearchLine
 {
   PetscFunctionBegin;
   FsState *state = &ground->state;
-  PetscReal mass[FS_MAX_COMPONENTS], square = 0; /* of the component that moves most */
+  PetscReal mass[FS_MAX_COMPONENTS] = {0}, square = 0; /* of the component that moves most */
   for (PetscInt j = 0; j < state->psi.components; j++) {
     mass[j] = state->mass[j];
     square = fmax(square, line->square[j] / mass[j]);

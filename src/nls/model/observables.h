@@ -21,6 +21,6 @@ typedef struct {
 PetscErrorCode FsMeasureCloud(FsField psi, FsCloud *cloud);
 
 /* Collective. ψ has at least FsModelParts() parts. */
-PetscErrorCode FsComputeObservables(const FsModel *model, FsField psi, FsObservables *observables);
+PetscErrorCode FsComputeObservables(const FsModel *model, FsField psi, FsObservables *out);
 
 #endif

@@ -135,7 +135,7 @@ PetscErrorCode FsModelMeanField(const FsModel *model, FsField psi, FsField poten
     FsBlockValues density, local;
     FsBlock block;
     FsBlockBegin(psi, first, density, &block);
-    for (PetscInt j = 0; j < psi.components; j++) block.potential[j] = local[j];
+    for (PetscInt j = 0; j < FS_MAX_COMPONENTS; j++) block.potential[j] = local[j];
     FsModelLocal(model, &block);
     for (PetscInt j = 0; j < psi.components; j++) {
       PetscReal *sum = FsFieldAt(potential, j, first);
