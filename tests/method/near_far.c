@@ -114,6 +114,29 @@ static PetscErrorCode Kernels(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Confined dipoles have no closed form, but a grid that is too small to split holds the same
+   density, and so the potential's peak. */
+static PetscErrorCode Confined(void)
+{
+  PetscFunctionBegin;
+  PetscReal peak[2];
+  for (int split = 0; split < 2; split++) {
+    Fixture f;
+    const PetscInt size = split ? 400 : 64;
+    PetscCall(
+        FixtureCreate(&(TestGrid){.dim = 2, .size = {size, size}, .spacing = {0.25, 0.25}}, &f));
+    PetscCall(FixtureSetDensity(&f, 1, &(Gaussian){.amplitude = 1, .width = {0.8, 0.7}}));
+    PetscCall(FixtureSetKernel(&f, &DIPOLAR));
+    PetscCall(MatFreeSpaceSetConfinement(f.A, (const PetscReal[]){0.7}));
+    PetscCall(MatMult(f.A, f.rho, f.phi));
+    PetscCall(VecNorm(f.phi, NORM_INFINITY, &peak[split]));
+    PetscCall(CheckSplit(&f, split));
+    PetscCall(FixtureDestroy(&f));
+  }
+  PetscCall(CheckBelow(fabs(peak[1] / peak[0] - 1), 1e-13, "confined dipoles"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Kernels without a pole, periodic axes, and an axis too coarse for the far part's grid. */
 static PetscErrorCode Geometries(void)
 {
@@ -125,7 +148,8 @@ static PetscErrorCode Geometries(void)
       {{.dim = 2, .size = {400, 371}, .spacing = {0.25, 0.3}}, {.name = "coulomb"}},
       {{.dim = 2, .size = {400, 371}, .spacing = {0.25, 0.3}}, {.name = "riesz", .exponent = 0.3}},
       {{.dim = 2, .size = {400, 371}, .spacing = {0.25, 0.3}}, {.name = "erf", .screening = 1}},
-      {{.dim = 2, .size = {1101, 144}, .spacing = {0.25, 0.2}, .wraps = {0, 1}}, {.name = "poisson"}},
+      {{.dim = 2, .size = {1101, 144}, .spacing = {0.25, 0.2}, .wraps = {0, 1}},
+       {.name = "poisson"}},
       {{.dim = 2, .size = {600, 56}, .spacing = {1e-6, 0.1}}, {.name = "poisson"}}};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
     Fixture f;
@@ -140,6 +164,7 @@ static PetscErrorCode Geometries(void)
     if (i % 3 == 0) PetscCall(CheckEntries(&f, cases[i].kernel.name));
     PetscCall(FixtureDestroy(&f));
   }
+  PetscCall(Confined());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

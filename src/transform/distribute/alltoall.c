@@ -5,7 +5,7 @@ PetscErrorCode FsAllToAllCreate(MPI_Comm comm, const size_t sent[], PetscSF *sf)
   PetscFunctionBegin;
   PetscMPIInt size;
   PetscCallMPI(MPI_Comm_size(comm, &size));
-  PetscInt(*out)[2], (*in)[2]; /* the first unit of a piece on its sender, and its length */
+  PetscInt(*out)[2], (*in)[2]; /* the first unit of a run on its sender, and its length */
   PetscCall(PetscMalloc2(size, &out, size, &in));
   PetscInt roots = 0, leaves = 0;
   for (PetscMPIInt r = 0; r < size; r++) {

@@ -1,6 +1,6 @@
-/* A PetscSF that sends one contiguous piece from every rank to every other.
+/* A PetscSF that sends one contiguous run from every rank to every other.
 
-   The pieces lie end to end, in the order of the ranks, in the sender's array (the roots) and in
+   The runs lie end to end, in the order of the ranks, in the sender's array (the roots) and in
    the receiver's (the leaves), so PETSc hands both to MPI without packing. The graph is as large as
    the data, so callers reuse a small one many times. */
 #ifndef FREESPACE_TRANSFORM_DISTRIBUTE_ALLTOALL_H

@@ -52,8 +52,9 @@ static double Cost(const FsGrid *grid, const PetscInt period[3], const FsDecompo
 static void TakeShares(const FsGrid *grid, FsDecomposition *d)
 {
   const PetscInt last = grid->dim - 1, rank = FsGridRank(grid);
-  d->position[0] = rank % d->ranks[0];
-  d->position[1] = rank / d->ranks[0];
+  const PetscInt across = PetscMax(d->ranks[0], 1);
+  d->position[0] = rank % across;
+  d->position[1] = rank / across;
   d->lines = grid->owned;
   if (d->moves) {
     const FsBox all = {.count = {grid->size[0], grid->size[1], grid->size[2]}};

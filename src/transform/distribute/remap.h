@@ -6,8 +6,8 @@
 
 typedef struct FsRemap FsRemap;
 
-/* Collective. Each node carries `width` adjacent reals. The boxes of one side must not overlap;
-   they may be empty, and nodes that only one side has are left alone. */
+/* Collective. Each node carries `width` adjacent reals. The boxes that a move starts from must not
+   overlap. Any may be empty, and nodes that only one side has are left alone. */
 PetscErrorCode FsRemapCreate(MPI_Comm comm, const FsBox *from, const FsBox *to, PetscInt width,
                              FsRemap **remap);
 PetscErrorCode FsRemapDestroy(FsRemap **remap);

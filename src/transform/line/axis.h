@@ -2,7 +2,6 @@
 #ifndef FREESPACE_TRANSFORM_LINE_AXIS_H
 #define FREESPACE_TRANSFORM_LINE_AXIS_H
 
-#include "transform/line/ordering.h"
 #include "transform/line/passes.h"
 
 /* A line of `size` nodes is padded with zeros to `period`. Frequency p, from 0 to period − 1, has
@@ -25,6 +24,18 @@ typedef struct {
 PetscErrorCode FsAxisCreate(PetscInt size, PetscReal spacing, PetscInt period, PetscBool midpoint,
                             const FsInstructions *instructions, FsAxis *axis);
 PetscErrorCode FsAxisDestroy(FsAxis *axis);
+
+/* The number of distinct |k|. */
+static inline PetscInt FsModeCount(PetscInt period, PetscBool midpoint)
+{
+  return midpoint ? (period + 1) / 2 : period / 2 + 1;
+}
+
+/* The frequency of −k. */
+static inline PetscInt FsOppositeFrequency(PetscInt period, PetscBool midpoint, PetscInt frequency)
+{
+  return (period - frequency - (PetscInt)midpoint) % period;
+}
 
 /* Where a frequency lies in the spectrum. */
 PetscInt FsAxisPlace(const FsAxis *axis, PetscInt frequency);

@@ -133,26 +133,55 @@ PetscInt FsPassesPlace(const FsPasses *passes, PetscInt frequency)
   return place;
 }
 
+/* The passes from `next` on, one after another, on `count` entries. */
+static void Sweep(const FsPasses *passes, const FsPass *next, const FsInstructions *instructions,
+                  FsDirection direction, size_t count, PetscReal values[], FsAhead *ahead)
+{
+  const FsPass *end = passes->pass + passes->count;
+  for (ptrdiff_t i = 0; i < end - next; i++) {
+    const FsPass *pass = direction == FS_FORWARD ? next + i : end - 1 - i;
+    const size_t run = (size_t)pass->radix * pass->span;
+    instructions->pass[direction](pass, count / run, run, values, values, ahead);
+  }
+}
+
+/* A line that is alone has no use for vectors until a pass has cut it into runs. Those then make
+   bundles of their own. */
+static void SweepAsBundles(const FsPasses *passes, const FsPass *done, FsDirection direction,
+                           PetscReal values[])
+{
+  const FsInstructions *wide = FsInstructionSet(0);
+  const size_t reals = 2 * done->span, runs = (size_t)done->radix;
+  _Alignas(64) PetscReal bundle[CACHED_REALS];
+  for (size_t r = 0; r < runs; r += wide->lanes) {
+    const FsRealLines lines = {values + r * reals, PetscMin(wide->lanes, runs - r), reals, reals,
+                               1};
+    wide->interleave(&lines, bundle, 1);
+    Sweep(passes, done + 1, wide, direction, done->span, bundle, &FS_NOTHING_AHEAD);
+    wide->separate(bundle, 1, &lines);
+  }
+}
+
 /* The passes after `done`, in place, on the runs that it makes of one. */
 static void Finish(const FsPasses *passes, const FsPass *done, const FsInstructions *instructions,
                    FsDirection direction, PetscReal values[], FsAhead *ahead)
 {
-  const FsPass *next = done + 1, *end = passes->pass + passes->count;
+  const FsPass *next = done + 1;
   const size_t length = done->span, reals = 2 * instructions->lanes * length;
-  if (next == end) return;
-  const size_t together = reals * (size_t)done->radix <= CACHED_REALS ? (size_t)done->radix : 1;
-  for (size_t r = 0; r < (size_t)done->radix; r += together, values += together * reals) {
-    if (reals > CACHED_REALS) {
+  const int alone = instructions->lanes == 1;
+  if (length == 1) return;
+  if (reals * (alone ? FsInstructionSet(0)->lanes : 1) > CACHED_REALS) {
+    for (int r = 0; r < done->radix; r++, values += reals) {
       if (direction == FS_BACKWARD) Finish(passes, next, instructions, direction, values, ahead);
       instructions->pass[direction](next, 1, length, values, values, ahead);
       if (direction == FS_FORWARD) Finish(passes, next, instructions, direction, values, ahead);
-      continue;
     }
-    for (ptrdiff_t i = 0; i < end - next; i++) {
-      const FsPass *pass = direction == FS_FORWARD ? next + i : end - 1 - i;
-      const size_t run = (size_t)pass->radix * pass->span;
-      instructions->pass[direction](pass, together * length / run, run, values, values, ahead);
-    }
+  } else if (alone) SweepAsBundles(passes, done, direction, values);
+  else {
+    const int together = reals * (size_t)done->radix <= CACHED_REALS ? done->radix : 1;
+    for (int r = 0; r < done->radix; r += together)
+      Sweep(passes, next, instructions, direction, (size_t)together * length,
+            values + (size_t)r * reals, ahead);
   }
 }
 

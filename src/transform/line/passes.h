@@ -7,7 +7,7 @@
 
    The passes leave the frequencies out of order. A convolution does not mind, so that is never
    undone; the backward transform is the adjoint. The first pass also stands in for the zeros that
-   pad a line. FFTW's vectors run along one line, and it takes about twice as long for each. */
+   pad a line. docs/performance.md compares the speed with FFTW's. */
 #ifndef FREESPACE_TRANSFORM_LINE_PASSES_H
 #define FREESPACE_TRANSFORM_LINE_PASSES_H
 

@@ -64,7 +64,7 @@ static int ReadText(const char file[], char **text)
   *text = malloc(LONGEST);
   int length = *text ? (int)fread(*text, 1, LONGEST - 1, stream) : -ENOMEM;
   if (ferror(stream)) length = -errno;
-  if (length >= 0) (*text)[length] = 0;
+  if (*text && length >= 0) (*text)[length] = 0;
   (void)fclose(stream);
   return length;
 }
@@ -133,7 +133,7 @@ static int Update(const char file[])
   char *text = NULL, *known = NULL;
   const int length = ReadText(file, &text);
   int outcome = length < 0 ? -length : 0;
-  if (length > 0 && !(HoldsOneList(text, length) && fftw_import_wisdom_from_string(text)))
+  if (text && length > 0 && !(HoldsOneList(text, length) && fftw_import_wisdom_from_string(text)))
     outcome = FOREIGN;
   if (!outcome) known = fftw_export_wisdom_to_string();
   const int adds = known && strlen(known) != (size_t)length;

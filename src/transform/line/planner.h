@@ -24,8 +24,8 @@ enum { FS_MAX_THREADS = 1024 };
 PetscErrorCode FsPlanReal(PetscInt length, PetscReal in[], PetscReal out[], fftw_r2r_kind kind,
                           FreeSpacePlanner planner, double uses, fftw_plan *plan);
 
-/* A length of at least `minimum` that FFTW is fast at. It depends on nothing else, so that every
-   rank and every run gets the same operator. */
+/* A length of at least `minimum` that both FFTW and the engine are fast at. It depends on nothing
+   else, so that every rank and every run gets the same operator. */
 PetscInt FsFastLength(PetscInt minimum);
 
 /* Collective. Rank 0 alone touches the file. Reading a file that does not exist does nothing, and

@@ -58,7 +58,7 @@ static PetscErrorCode CheckBox(const FsGrid *grid, const FsSineBox *box)
 }
 
 /* The modes of an axis are dealt to the ranks along it as its nodes were, so each stage works on
-   the pencils of a grid whose earlier axes hold modes. */
+ * whole lines of a grid whose earlier axes hold modes. */
 static void LayOutStages(const FsGrid *grid, const FsSineBox *box, FsSine *sine)
 {
   FsGrid mixed = *grid;
@@ -74,9 +74,9 @@ static void LayOutStages(const FsGrid *grid, const FsSineBox *box, FsSine *sine)
   for (PetscInt a = 0; a < grid->dim; a++) {
     Stage *stage = &sine->stage[a];
     *stage = (Stage){.axis = a, .across = a == 0 ? 1 : 0, .outer = a == 2 ? 1 : 2};
-    FsBox pencil = FsGridPencil(&mixed, a);
-    pencil.start[a] = box->offset[a];
-    stage->nodes = stage->modes = FsBoxIntersect(&pencil, &sine->interior);
+    FsBox lines = FsGridPencil(&mixed, a);
+    lines.start[a] = box->offset[a];
+    stage->nodes = stage->modes = FsBoxIntersect(&lines, &sine->interior);
     stage->modes.start[a] = 1;
     stage->modes.count[a] = sine->interior.count[a];
     stage->tile = FsSineTileLayout(box->intervals[a], stage->nodes.count[stage->across]);
