@@ -12,7 +12,7 @@ EXTERNAL_LIBS := $(SLEPC_LIBS) $(PETSC_LIBS) $(OTHER_LIBS) $(LDLIBS)
 find = $(strip $(foreach f,$(wildcard $(addsuffix /*,$(1))),$(filter $(2),$(f)) $(call find,$(f),$(2))))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 # Without SLEPc, everything with "nls" in its path is left out.
-buildable = $(if $(SLEPC_PC),$(1),$(foreach f,$(1),$(if $(findstring nls,$(f)),,$(f))))
+buildable = $(strip $(if $(SLEPC_PC),$(1),$(foreach f,$(1),$(if $(findstring nls,$(f)),,$(f)))))
 
 FACE_SOURCES := $(call find,src/mat src/pc src/plugin src/binding/array,%.c)
 NLS_SOURCES := $(call buildable,$(call find,src/nls,%.c))

@@ -32,8 +32,8 @@ FILE *FsOutputStream(const FsOutput *output);
    extension of the path. Empty for a device or a pipe. */
 const char *FsOutputTemporary(const FsOutput *output);
 
-/* Not collective. Has the disk start on what the stream has passed on so far, so that the commit has
-   less to wait for. Only a hint. */
+/* Not collective. Has the disk start on what the stream has passed on so far, so that the commit
+   has less to wait for. Only a hint. */
 void FsStartWriteBack(FILE *stream);
 
 /* Both free the output. After a failed commit, as after a discard, the old file is as it was. A

@@ -69,8 +69,8 @@ static PetscErrorCode Create(FsProblem *problem, void **state)
     PetscCall(FsChoosePeriod(problem, a, needed, &lattice.period[a]));
     PetscCall(FsWarnShortPeriod(problem, a, lattice.period[a], needed));
   }
-  PetscCall(
-      FsSeparableConvolution(t->kernel, grid, &lattice, Truncate, problem->tuning, &t->convolution));
+  PetscCall(FsSeparableConvolution(t->kernel, grid, &lattice, Truncate, problem->tuning,
+                                   &t->convolution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -106,7 +106,9 @@ def test_inner_monitors(solver, monitor, words):
     assert "converged due to CONVERGED_TOL" in done.stdout and not done.stderr
 
 
-@pytest.mark.parametrize("options", ["-nls_type ts -nls_ts_type rk", "-nls_type ts -nls_ts_time_step 5",
+@pytest.mark.parametrize("options", ["-nls_type ts -nls_ts_type rk",
+                                     "-nls_type ts -nls_ts_dt 5",
+                                     "-nls_type ts -nls_ts_time_step 5",
                                      "-nls_type snes -nls_snes_mf_operator"])
 def test_inner_options(options):
     result = solve("-grid 96 -half_width 9 -nls_contact 62.742 " + options)
