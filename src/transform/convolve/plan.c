@@ -31,7 +31,7 @@ static FsExchangeShape PlanesShape(const FsDecomposition *d, PetscInt threads)
 static FsExchangeShape ColumnsShape(const FsGrid *grid, const FsDecomposition *d, PetscInt threads)
 {
   const PetscInt last = grid->dim - 1, planes = d->own_planes.count;
-  return (FsExchangeShape){.items = d->bundles * (d->pencils || !planes ? planes : threads),
+  return (FsExchangeShape){.items = FsBundleCount(d, d->pencils || !planes ? planes : threads),
                            .threads = threads,
                            .entry = 2 * d->instructions->lanes,
                            .along = d->pencils ? (FsRange){d->lines.start[last], d->depth}
@@ -102,7 +102,7 @@ PetscErrorCode FsFourierCheckSize(const FsGrid *grid, const FsLattice *lattice, 
                           "The transform"));
   const double columns = grid->dim == 3 ? (double)period[0] * period[1] : 1;
   PetscCheck(
-      columns <= (double)PETSC_INT_MAX, grid->comm, PETSC_ERR_ARG_OUTOFRANGE,
+      columns <= (double)FS_MOST_COLUMNS, grid->comm, PETSC_ERR_ARG_OUTOFRANGE,
       "The transform would have %.3g columns, too many for 32-bit indices; use fewer nodes, a "
       "smaller expansion, or a PETSc with 64-bit indices",
       columns);

@@ -27,7 +27,7 @@ static double Work(const FsGrid *grid, const PetscInt period[3], const FsDecompo
       FsBlocksDeep(d, FsShare(grid->size[last], deep, first ? 0 : deep - 1).count);
   const PetscInt parts = d->pencils ? deep : 1;
   double work =
-      (double)FsShare(planes * d->bundles, parts, first ? 0 : parts - 1).count * period[last];
+      (double)FsShare(FsBundleCount(d, planes), parts, first ? 0 : parts - 1).count * period[last];
   if (last > 0) work += blocks * rows * (last == 2 ? d->planes : d->columns);
   if (last == 2) work += blocks * (d->pencils ? 1 : deep) * planes * period[1];
   return work * d->instructions->cost;
@@ -65,7 +65,7 @@ static void TakeShares(const FsGrid *grid, FsDecomposition *d)
   d->depth = d->lines.count[last];
   d->own_planes = d->pencils ? FsShare(d->planes, d->ranks[0], d->position[0])
                              : FsShare(d->planes, FsGridRankCount(grid), rank);
-  d->own_bundles = (FsRange){0, d->own_planes.count * d->bundles};
+  d->own_bundles = (FsRange){0, FsBundleCount(d, d->own_planes.count)};
   if (d->pencils) d->own_bundles = FsShare(d->own_bundles.count, d->ranks[1], d->position[1]);
 }
 

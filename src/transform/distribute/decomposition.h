@@ -54,6 +54,16 @@ typedef struct {
 FsDecomposition FsDecompose(const FsGrid *grid, const PetscInt period[3], PetscInt kept,
                             size_t lanes);
 
+/* A transform with more columns is refused. */
+#define FS_MOST_COLUMNS (PETSC_INT_MAX / 2)
+
+/* The bundles of so many planes. The count is capped, so that a transform that is too large can
+   still be sized. */
+static inline PetscInt FsBundleCount(const FsDecomposition *decomposition, PetscInt planes)
+{
+  return (PetscInt)PetscMin((PetscInt64)planes * decomposition->bundles, FS_MOST_COLUMNS);
+}
+
 /* The x-lines lie in blocks, each of one y and as many nodes of the last axis as a vector has
    lanes. Blocks are numbered with y running fastest. These are the blocks along the last axis. */
 static inline PetscInt FsBlocksDeep(const FsDecomposition *decomposition, PetscInt depth)
