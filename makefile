@@ -1,12 +1,12 @@
-#make the libraries and programs, in $(BUILD) / lib and $(BUILD) / bin
-#make demo the potential of a Gaussian, with its error and time
-#make python the Python package, in $(BUILD) / python; make wheel builds a self - contained one
-#make test the tests; TESTS = "-k gradient" or TESTS = "-m quick" selects some
-#make bench the benchmarks; BENCH = name runs tests / bench / name.c alone
-#make lint format, static analysis and warnings; make format rewrites the C files
+# make            the libraries and programs, in $(BUILD)/lib and $(BUILD)/bin
+# make demo       the potential of a Gaussian, with its error and time
+# make python     the Python package, in $(BUILD)/python; make wheel builds a self-contained one
+# make test       the tests; TESTS="-k gradient" or TESTS="-m quick" selects some
+# make bench      the benchmarks; BENCH=name runs tests/bench/name.c alone
+# make lint       format, static analysis and warnings; make format rewrites the C files
 #
-#demo, test, bench and lint first install missing Debian packages.PETSC_DIR, PETSC_ARCH and
-#SLEPC_DIR select a PETSc and SLEPc; without them pkg - config does.
+# demo, test, bench and lint first install missing Debian packages. PETSC_DIR, PETSC_ARCH and
+# SLEPC_DIR select a PETSc and SLEPc; without them pkg-config does.
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
