@@ -64,15 +64,14 @@ def test_no_folder_includes_one_above_it():
 def test_no_folder_calls_one_above_it():
     """A public header declares functions of several folders, so the objects must be asked too."""
     defined, wanted = {}, []
-    for path in sources("*.c"):
-        compiled = BUILD / "obj/src" / path.with_suffix(".o")
-        if compiled.exists():
-            for line in subprocess.check_output(["nm", "-gP", compiled], text=True).splitlines():
-                name, kind = line.split()[:2]
-                if kind == "U":
-                    wanted.append((path, name))
-                else:
-                    defined[name] = path
+    objects = {str(path.with_suffix(".o")): path for path in sources("*.c")
+               if (BUILD / "obj/src" / path.with_suffix(".o")).exists()}
+    symbols = subprocess.check_output(["nm", "-AgP", *objects], cwd=BUILD / "obj/src", text=True)
+    for compiled, name, kind in re.findall(r"^(\S+): (\S+) (\w)", symbols, re.M):
+        if kind == "U":
+            wanted.append((objects[compiled], name))
+        else:
+            defined[name] = objects[compiled]
     calls = [(path, name) for path, name in wanted if name in defined]
     assert calls
     assert not [f"{path} uses {name} of {defined[name]}" for path, name in calls

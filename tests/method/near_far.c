@@ -217,7 +217,7 @@ static PetscErrorCode Crowded(void)
 {
   PetscFunctionBegin;
   Fixture f;
-  const TestGrid grid = {.dim = 2, .size = {1024, 64}, .spacing = {0.25, 0.25}, .ranks = {12, 3}};
+  const TestGrid grid = {.dim = 2, .size = {1200, 64}, .spacing = {0.25, 0.25}, .ranks = {12, 3}};
   PetscCall(FixtureCreate(&grid, &f));
   PetscCall(CheckPotential(&f, &POISSON, 1e-13, "crowded"));
   PetscCall(CheckSplit(&f, 1));

@@ -24,7 +24,8 @@ def test_library():
 
 def test_commands_of_the_manual(tmp_path):
     (tmp_path / "build").symlink_to(BUILD)
-    page = (ROOT / "docs/schrodinger.md").read_text(encoding="utf-8")
+    page = "".join((ROOT / f"docs/{name}.md").read_text(encoding="utf-8")
+                   for name in ("schrodinger", "dynamics", "modes"))
     samples = [text for text in re.findall(r"^```sh\n(.*?)^```", page, re.M | re.S)
                if "freespace-nls" in text]
     done = run("/bin/sh", "-ec", "\n".join(samples), cwd=tmp_path,
