@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import fft, optimize
+from scipy import fft, optimize, special
 
 Array = np.ndarray[Any, Any]
 
@@ -50,7 +50,7 @@ def wavenumbers(size: int, spacing: float) -> Array:
 def diffusion(times: Array, size: int, spacing: float) -> Array:
     """What exp(−tk²) becomes on a free axis: the transform of its kernel, cut off at ±size/2."""
     x = spacing * fft.fftfreq(size, 1 / size)
-    nodes, weights = np.polynomial.legendre.leggauss(4 * size)
+    nodes, weights = special.roots_legendre(4 * size)
     k = np.pi / spacing * nodes
     t = times[:, None]
     band_limited = (np.exp(-t * k**2) * weights / 2) @ np.cos(np.outer(k, x))
