@@ -24,7 +24,7 @@ $(PACKAGE_FILES): $(PACKAGE)/%: $(PACKAGE_SOURCE)/%
 	@mkdir -p $(@D); cp $< $@
 
 $(NATIVE_C): src/binding/python/generate_native.py $(BUILD)/flags
-	$(call quiet,CC) $(PYTHON) -B $< $@ $(if $(NLS_SOURCES),nls) >/dev/null; touch $@
+	$(call quiet,CC) $(PYTHON) -B $< $@ $(if $(NLS_SOURCES),nls) >/dev/null && touch $@
 
 # cffi writes to Python's stable interface, so one module serves every Python 3.
 $(NATIVE_C:.c=.o): $(NATIVE_C)
