@@ -6,21 +6,8 @@
 // test: ranks=36 -crowded
 #include "support/fixture.h"
 
-#include <string.h>
-
 static const TestKernel POISSON = {.name = "poisson"}, BIHARMONIC = {.name = "biharmonic"};
 static const TestKernel DIPOLAR = {.name = "dipolar", .dipole = {1, 2, 3}, .dipole2 = {-1, 0, 2}};
-
-static PetscErrorCode CheckSplit(const Fixture *f, int expected)
-{
-  PetscFunctionBegin;
-  char text[2048];
-  PetscCall(MatFreeSpaceSetUp(f->A));
-  PetscCall(ReadView(f->A, text, sizeof(text)));
-  const int split = strstr(text, "coarse nodes: ") != NULL;
-  PetscCall(CheckTrue(split == expected, "there is %s coarse grid", expected ? "a" : "no"));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 /* The potential of a unit impulse on node `from`, at node `to`. */
 static PetscErrorCode Entry(Fixture *f, const PetscInt from[3], const PetscInt to[3],

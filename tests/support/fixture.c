@@ -160,3 +160,14 @@ PetscErrorCode ReadView(Mat A, char text[], size_t room)
   PetscCall(ReadFile("view.txt", text, room));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode CheckSplit(const Fixture *f, int expected)
+{
+  PetscFunctionBegin;
+  char text[2048];
+  PetscCall(MatFreeSpaceSetUp(f->A));
+  PetscCall(ReadView(f->A, text, sizeof(text)));
+  const int split = strstr(text, "coarse nodes: ") != NULL;
+  PetscCall(CheckTrue(split == expected, "there is %s coarse grid", expected ? "a" : "no"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -38,6 +38,9 @@ PetscErrorCode CountAllocations(Fixture *fixture, int products, long *count);
 PetscErrorCode ReadFile(const char name[], char text[], size_t room);
 PetscErrorCode ReadView(Mat A, char text[], size_t room);
 
+/* Sets up, and checks whether the view shows a far part. */
+PetscErrorCode CheckSplit(const Fixture *f, int expected);
+
 PetscMPIInt WorldSize(void);
 
 #endif
