@@ -42,10 +42,10 @@ static PetscBool SampleTransform(void *context, PetscReal k, PetscReal *value, P
 }
 
 PetscErrorCode FsTransformProfile(FsCallback profile, PetscReal finest, PetscInt dim, PetscReal top,
-                                  FsAdaptive *symbol, char reason[FS_REASON_LENGTH])
+                                  double budget, FsAdaptive *symbol, char reason[FS_REASON_LENGTH])
 {
   PetscFunctionBegin;
-  Transform t = {.budget = FS_BUDGET};
+  Transform t = {.budget = budget};
   PetscCall(FsTabulateProfile(profile, finest, &t.profile, reason));
   if (!*reason && t.profile.power >= 0)
     snprintf(reason, FS_REASON_LENGTH,

@@ -31,6 +31,6 @@ PetscErrorCode FsTabulateProfile(FsCallback profile, PetscReal finest, FsAdaptiv
 /* A table of its symbol up to the wavenumber `top`, for integrals in `dim` dimensions. That is the
    untapered profile's symbol for k flat > FS_TAPER_PHASE/2. */
 PetscErrorCode FsTransformProfile(FsCallback profile, PetscReal finest, PetscInt dim, PetscReal top,
-                                  FsAdaptive *symbol, char reason[FS_REASON_LENGTH]);
+                                  double budget, FsAdaptive *symbol, char reason[FS_REASON_LENGTH]);
 
 #endif

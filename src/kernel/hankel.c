@@ -6,8 +6,6 @@
    integral. That bounds the cost, and sums the integrals that converge slowly or not at all. */
 #include "kernel/hankel.h"
 
-#include "kernel/special.h"
-
 /* In radians: a panel wider than the first is smooth, and one Gauss rule spans at most the
    second. */
 enum { SMOOTH_PHASE = 40, SPAN_PHASE = 18, MOST_ORDERS = 32 };
@@ -21,7 +19,10 @@ static PetscReal Filter(FsFilter filter, PetscReal s)
 {
   const PetscReal z = 0.5 * PetscSqr(filter.sigma * s);
   if (filter.kind == FS_FILTER_MATCHED) return FsMatched(filter.terms, z);
-  return filter.kind == FS_FILTER_RESIDUAL ? FsUnmatched(filter.terms, z) * exp(-z / 4) : 1;
+  if (filter.kind == FS_FILTER_NONE) return 1;
+  const PetscReal blurred = FsUnmatched(filter.terms, z) * exp(-z / 4);
+  if (filter.step.radius == 0) return blurred;
+  return blurred * FsPastStep(filter.step.beta, s / FsStepBand(filter.step));
 }
 
 /* j_ν(t) … j_(ν+count−1)(t), by j_(μ−1) = j_μ − t² j_(μ+1) / (4μ(μ + 1)). That is stable upwards
@@ -97,7 +98,7 @@ static PetscReal PlaceTaper(Integral *in)
   PetscReal end = f->table.panel[f->table.count - 1].high;
   if (filter.kind == FS_FILTER_MATCHED) end = PetscMin(end, FS_MATCHED_EXTENT / filter.sigma);
   if (filter.kind == FS_FILTER_RESIDUAL) end = PetscMin(end, FS_RESIDUAL_EXTENT / filter.sigma);
-  const PetscReal clear = in->x - FS_MATCHED_EXTENT * filter.sigma;
+  const PetscReal clear = in->x - FS_MATCHED_EXTENT * filter.sigma - filter.step.radius;
   in->taper_start = clear > 0 ? 0 : end;
   in->taper_length = clear > 0 ? FS_TAPER_PHASE / clear : end;
   for (const FsPanel *p = f->table.panel;
@@ -110,11 +111,12 @@ PetscBool FsHankel(const FsAdaptive *f, FsFilter filter, PetscReal x, PetscInt c
                    PetscReal result[], PetscReal *noise, double *budget)
 {
   Integral in = {.f = f, .filter = filter, .x = x, .count = count};
-  const PetscReal end = PlaceTaper(&in), frequency = x + 8 * filter.sigma;
+  const PetscReal end = PlaceTaper(&in), frequency = x + 8 * filter.sigma + filter.step.radius;
   PetscReal core = f->core;
   for (PetscInt p = f->table.count - 1; p >= 0; p--) {
     const FsPanel *panel = &f->table.panel[p];
     if (panel->low >= end) continue;
+    if (filter.step.radius > 0 && panel->high < end && Filter(filter, panel->high) == 0) break;
     if (panel->high <= PetscMin(in.taper_start, end) && panel->high * frequency < 1 &&
         f->below[p].size * PetscSqr(panel->high * frequency) <= 1e-17 * in.size) {
       core = f->below[p].mass;

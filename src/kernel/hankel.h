@@ -3,15 +3,18 @@
 #define FREESPACE_KERNEL_HANKEL_H
 
 #include "kernel/adaptive.h"
+#include "kernel/special.h"
 
 /* A factor on the function: 1; the ρ̂₁ of FsMatched(); or 1 − ρ̂₁, blurred in space by σ/2,
-   which is less than the width of any resolved density. */
+   which is less than the width of any resolved density. If the last has a step, it is also
+   multiplied by 1 minus that. */
 typedef enum { FS_FILTER_NONE, FS_FILTER_MATCHED, FS_FILTER_RESIDUAL } FsFilterKind;
 
 typedef struct {
   FsFilterKind kind;
   PetscInt terms;
   PetscReal sigma;
+  FsStep step;
 } FsFilter;
 
 /* Past these multiples of 1/σ the filters vanish. In space, ρ₁ ends at the first multiple of σ. */

@@ -4,6 +4,7 @@
 
 #include "base/warnings.h"
 #include "kernel/parameter.h"
+#include "kernel/special.h"
 #include "kernel/weight.h"
 
 /* The space that a kernel acts in. */
@@ -23,6 +24,7 @@ typedef struct {
   PetscBool potentials;      /* `derivatives` or `smooth` will be called */
   PetscReal lowest, highest; /* wavenumbers; zero for the first if only U up to `longest` counts */
   PetscReal period;          /* the longest of the periodic axes, or 0 */
+  PetscBool trial; /* a kernel that cannot be sampled to round-off just gets no `symbol` */
 } FsKernelScales;
 
 /* Bounds on a symbol for k ≠ 0, which are infinite where none is known. */
@@ -74,6 +76,9 @@ struct FsKernel {
      those of the mean over them, and if no axis is free, `prepare` sets `mean` to Û(0) or zero. */
   PetscErrorCode (*prepare)(FsKernel *kernel, const FsKernelScales *scales);
   PetscErrorCode (*reach)(const FsKernel *kernel, PetscInt terms, PetscReal *reach);
+  /* The distance past which the kernel of the symbol Û (1 − step) is as small as the step's own
+     transform is past its radius; it may be infinite. It needs the scale `lowest`. */
+  PetscReal (*near_reach)(const FsKernel *kernel, FsStep step);
   PetscErrorCode (*destroy)(FsKernel *kernel);
   void *data;
   PetscReal mean;

@@ -18,6 +18,12 @@ typedef struct {
   double budget;
 } Sampled;
 
+/* A trial gives up early, since it could only make products somewhat faster. */
+static double Budget(const FsKernelScales *scales)
+{
+  return scales->trial ? FS_BUDGET / 32 : FS_BUDGET;
+}
+
 /* The dimension in which the symbol is integrated. */
 static PetscInt SymbolDimension(const FsKernel *kernel)
 {
@@ -54,14 +60,16 @@ static PetscErrorCode Derivatives(const FsKernel *kernel, PetscReal sigma, Petsc
                                   PetscInt count, PetscReal F[])
 {
   PetscReal noise;
-  return Invert(kernel, (FsFilter){FS_FILTER_MATCHED, 1, sigma}, r, count, F, &noise);
+  return Invert(kernel, (FsFilter){.kind = FS_FILTER_MATCHED, .terms = 1, .sigma = sigma}, r, count,
+                F, &noise);
 }
 
 static PetscErrorCode Smooth(const FsKernel *kernel, PetscReal sigma, PetscInt terms, PetscReal r,
                              PetscReal *value)
 {
   PetscReal noise;
-  return Invert(kernel, (FsFilter){FS_FILTER_MATCHED, terms, sigma}, r, 1, value, &noise);
+  return Invert(kernel, (FsFilter){.kind = FS_FILTER_MATCHED, .terms = terms, .sigma = sigma}, r, 1,
+                value, &noise);
 }
 
 /* Every rank walks inwards from far outside the box, and finds the same. */
@@ -70,10 +78,11 @@ static PetscErrorCode Reach(const FsKernel *kernel, PetscInt terms, PetscReal *r
   PetscFunctionBegin;
   const FsKernelScales *scales = &((const Sampled *)kernel->data)->scales;
   const PetscReal sigma = scales->sigma, affordable = 4 * scales->longest + 64 * sigma;
-  const FsFilter residual = {FS_FILTER_RESIDUAL, terms, sigma};
+  const FsFilter residual = {.kind = FS_FILTER_RESIDUAL, .terms = terms, .sigma = sigma};
   PetscReal size = 0, value = 0, noise = 0, left = 0;
   /* Without matching, the residual's own size says nothing of a kernel that grows. */
-  PetscCall(Invert(kernel, (FsFilter){FS_FILTER_RESIDUAL, 1, sigma}, 0, 1, &size, &noise));
+  PetscCall(Invert(kernel, (FsFilter){.kind = FS_FILTER_RESIDUAL, .terms = 1, .sigma = sigma}, 0, 1,
+                   &size, &noise));
   size = fabs(size);
   for (int end = 0; terms && end < 2; end++) {
     PetscCall(Smooth(kernel, sigma, terms, end * scales->longest, &value));
@@ -101,6 +110,34 @@ static PetscErrorCode Reach(const FsKernel *kernel, PetscInt terms, PetscReal *r
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The profile is tapered where that leaves the symbol unchanged from the lowest wavenumber on. */
+static PetscReal FlatLength(const FsKernelScales *scales)
+{
+  return 0.5 * FS_TAPER_PHASE / scales->lowest;
+}
+
+/* The step spreads every feature of the kernel over its radius, so the walk misses none. */
+static PetscReal NearReach(const FsKernel *kernel, FsStep step)
+{
+  const Sampled *user = kernel->data;
+  const PetscReal sigma = user->scales.sigma;
+  const FsFilter near = {FS_FILTER_RESIDUAL, 0, sigma, step};
+  const FsAdaptive *symbol = LatticeSymbol(user);
+  PetscReal size = 0, value, noise;
+  double budget = Budget(&user->scales);
+  for (int i = 0; i < 8; i++) {
+    if (!FsHankel(symbol, near, i * sigma / 2, 1, &value, &noise, &budget)) return INFINITY;
+    size = PetscMax(size, fabs(value));
+  }
+  for (PetscReal r = 3 * FlatLength(&user->scales); r > step.radius;) {
+    const PetscReal stride = PetscMin(sigma / 2 + (r - step.radius) / 16, step.radius / 2);
+    if (!FsHankel(symbol, near, r, 1, &value, &noise, &budget)) return INFINITY;
+    if (!(fabs(value) <= exp(2 - step.beta) * size + 4 * noise)) return r + stride;
+    r -= stride;
+  }
+  return step.radius;
+}
+
 static FsCallback Profile(const FsKernel *kernel, PetscReal flat)
 {
   const FsRadialCallbacks *given = &((const Sampled *)kernel->data)->given;
@@ -110,9 +147,9 @@ static FsCallback Profile(const FsKernel *kernel, PetscReal flat)
 static PetscErrorCode TransformProfile(const FsKernel *kernel, PetscReal flat, PetscReal top,
                                        FsAdaptive *symbol, char reason[FS_REASON_LENGTH])
 {
-  const PetscReal finest = 1 / ((const Sampled *)kernel->data)->scales.highest;
-  return FsTransformProfile(Profile(kernel, flat), finest, SymbolDimension(kernel), top, symbol,
-                            reason);
+  const FsKernelScales *scales = &((const Sampled *)kernel->data)->scales;
+  return FsTransformProfile(Profile(kernel, flat), 1 / scales->highest, SymbolDimension(kernel),
+                            top, Budget(scales), symbol, reason);
 }
 
 /* The ratio of the user's symbol to the profile's transform, or 1 if they agree at some wavenumber
@@ -211,8 +248,8 @@ static PetscErrorCode SampleSymbols(FsKernel *kernel, char reason[FS_REASON_LENG
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (!given->symbol && lattice)
-    PetscCall(TransformProfile(kernel, PetscMax(flat, 0.5 * FS_TAPER_PHASE / scales->lowest),
-                               scales->highest, &user->exact, reason));
+    PetscCall(TransformProfile(kernel, PetscMax(flat, FlatLength(scales)), scales->highest,
+                               &user->exact, reason));
   if (scales->potentials || !user->exact.table.count)
     PetscCall(TransformProfile(kernel, flat, user->exact.table.count ? filtered : top,
                                &user->tapered, reason));
@@ -253,13 +290,19 @@ static PetscErrorCode Sample(FsKernel *kernel)
   char reason[FS_REASON_LENGTH] = "";
   PetscReal ratio = 1;
   PetscCall(SampleSymbols(kernel, reason));
+  const PetscReal error = PetscMax(user->exact.error, user->tapered.error);
+  if (user->scales.trial) {
+    int failed = *reason || error > 1e-11;
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_LOR, kernel->comm));
+    if (failed) kernel->symbol = NULL;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (user->given.symbol && user->given.profile) PetscCall(Compare(kernel, &ratio, reason));
   PetscCall(FailTogether(kernel->comm, reason));
   PetscCall(CheckSameOnAllRanks(kernel));
   user->budget = FS_BUDGET;
   if (user->exact.power >= 0 && user->exact.table.count)
     kernel->least_order = (PetscInt)(user->exact.power + 1e-6);
-  const PetscReal error = PetscMax(user->exact.error, user->tapered.error);
   if (error > 1e-11)
     PetscCall(FsWarn(kernel->comm, kernel->warnings, "kernel accuracy",
                      "The quadrature of the user's kernel reached only %.0e, which limits the "
@@ -295,6 +338,7 @@ PetscErrorCode FsKernelUseSamples(FsKernel *kernel, const FsRadialCallbacks *cal
   kernel->derivatives = Derivatives;
   kernel->smooth = Smooth;
   kernel->reach = Reach;
+  kernel->near_reach = NearReach;
   kernel->destroy = Destroy;
   PetscCall(Sample(kernel));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -84,3 +84,19 @@ PetscReal FsUnmatched(PetscInt terms, PetscReal z)
   for (; term > 1e-17 * tail; j++, term *= z / j) tail += term;
   return tail;
 }
+
+/* The flat start keeps out whatever singularity a symbol has at k = 0. */
+static const PetscReal FLAT_PART = 1.0 / 32;
+
+PetscReal FsStepBand(FsStep step)
+{
+  return 2 * step.beta / step.radius / (1 - FLAT_PART);
+}
+
+/* Its slope is nearly the exponential of a semicircle. */
+PetscReal FsPastStep(PetscReal beta, PetscReal u)
+{
+  const PetscReal t = 2 * (u - FLAT_PART) / (1 - FLAT_PART) - 1;
+  if (fabs(t) >= 1) return t > 0;
+  return erfc(-t * sqrt(beta / (1 + sqrt(1 - t * t)))) / 2;
+}

@@ -24,4 +24,15 @@ PetscReal FsIntegralOfJ0(PetscReal x);
 PetscReal FsMatched(PetscInt terms, PetscReal z);
 PetscReal FsUnmatched(PetscInt terms, PetscReal z);
 
+/* A step in the spectrum that is 1 for k ≤ band/32 and 0 for k ≥ band. To within e^(−β), its
+   transform vanishes past the radius. */
+typedef struct {
+  PetscReal beta, radius;
+} FsStep;
+
+PetscReal FsStepBand(FsStep step);
+
+/* 1 minus the step at k = u·band, without cancellation. */
+PetscReal FsPastStep(PetscReal beta, PetscReal u);
+
 #endif

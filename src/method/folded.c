@@ -2,6 +2,7 @@
    the far part of near_far.h. */
 #include "method/near_far.h"
 #include "method/spectrum.h"
+#include "method/survey.h"
 
 typedef struct {
   const FsKernel *kernel;
@@ -9,6 +10,18 @@ typedef struct {
   FsConvolution *convolution; /* with the whole kernel, or its near part */
   FsFarPart *far;             /* may be NULL */
 } Folded;
+
+static PetscErrorCode CreateParts(FsProblem *problem, FsKernel *surveyed, Folded *folded)
+{
+  PetscFunctionBegin;
+  FsNearFarPlan plan;
+  PetscCall(FsSurveyKernel(problem, surveyed, &plan));
+  const FsLattice lattice = FsWholeLattice(problem, &problem->grid);
+  if (plan.radius > 0)
+    PetscCall(FsSplitKernel(problem, surveyed, &plan, &folded->convolution, &folded->far));
+  else PetscCall(FsWholeConvolution(problem, &problem->grid, &lattice, &folded->convolution));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode Create(FsProblem *problem, void **state)
 {
@@ -18,10 +31,10 @@ static PetscErrorCode Create(FsProblem *problem, void **state)
   *state = folded;
   folded->kernel = &problem->kernel;
   folded->dim = problem->grid.dim;
-  const FsNearFarPlan plan = FsPlanNearFar(problem);
-  const FsLattice lattice = FsWholeLattice(problem, &problem->grid);
-  if (plan.radius > 0) PetscCall(FsSplitKernel(problem, &plan, &folded->convolution, &folded->far));
-  else PetscCall(FsWholeConvolution(problem, &problem->grid, &lattice, &folded->convolution));
+  FsKernel surveyed = problem->kernel;
+  const PetscErrorCode status = CreateParts(problem, &surveyed, folded);
+  PetscCall(FsKernelDestroy(&surveyed));
+  PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

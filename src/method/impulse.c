@@ -215,7 +215,7 @@ static PetscErrorCode BuildTensor(FsProblem *problem, Impulse *impulse, const Fs
                      .context = impulse};
   FsKernelScales scales = {.sigma = sigma,
                            .potentials = (PetscBool)(impulse->terms > 0),
-                           .highest = FsHighestWavenumber(grid),
+                           .highest = FsHighestWavenumber(&problem->grid),
                            .period = LongestPeriod(grid)};
   for (PetscInt a = 0; a < grid->dim; a++)
     if (!grid->wraps[a])

@@ -8,7 +8,11 @@
 
    Both statements hold to e^(−β). Any other mixture of heat kernels, Û = ∫ w(t) e^(−tk²) dt, is
    split as Ewald did, at the time t₀ = R²/4β. The near part is the integral up to t₀. The far part
-   is g = e^(−t₀k²) times a kernel of the weight w(t + t₀), and its band is twice as wide. */
+   is g = e^(−t₀k²) times a kernel of the weight w(t + t₀), and its band is twice as wide.
+
+   For a kernel that is known only by its values, g is the step of FsStep, which leaves the near
+   part nothing of the symbol's singularity at k = 0. survey.h measures how far that part reaches.
+ */
 #include "method/near_far.h"
 
 #include "base/memory.h"
@@ -44,12 +48,17 @@ static void Exponent(const void *context, size_t count, PetscReal values[])
   }
 }
 
+static PetscInt Terms(const Split *split)
+{
+  return PetscMax(split->kernel->pole_order, 1);
+}
+
 static void NearSymbol(const void *context, size_t count, PetscReal values[])
 {
   const Split *split = context;
   const PetscReal nearly_zero = 1e-20 / PetscSqr(split->plan->radius);
   for (size_t i = 0; i < count; i++) values[i] = PetscMax(values[i], nearly_zero);
-  FsUnmatchedSymbol(split->kernel, split->kernel->pole_order, Exponent, split, count, values);
+  FsUnmatchedSymbol(split->kernel, Terms(split), Exponent, split, count, values);
 }
 
 static void FarShare(const void *context, size_t count, PetscReal values[])
@@ -57,8 +66,7 @@ static void FarShare(const void *context, size_t count, PetscReal values[])
   const Split *split = context;
   Exponent(split, count, values);
   for (size_t i = 0; i < count; i++)
-    values[i] =
-        values[i] < INFINITY ? FsMatched(PetscMax(split->kernel->pole_order, 1), values[i]) : 0;
+    values[i] = values[i] < INFINITY ? FsMatched(Terms(split), values[i]) : 0;
 }
 
 static void FarShareOnLine(const void *context, const PetscInt mode[3], PetscReal values[])
@@ -122,12 +130,11 @@ static PetscErrorCode CheckMemory(const FsProblem *problem, const FsNearFarPlan 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FsSplitKernel(FsProblem *problem, const FsNearFarPlan *plan, FsConvolution **near,
-                             FsFarPart **far)
+PetscErrorCode FsSplitKernel(FsProblem *problem, const FsKernel *kernel, const FsNearFarPlan *plan,
+                             FsConvolution **near, FsFarPart **far)
 {
   PetscFunctionBegin;
   const FsGrid *grid = &problem->grid, *coarse = &plan->coarse;
-  const FsKernel *kernel = &problem->kernel;
   const FsTuning tuning = problem->tuning;
   const Split split = {kernel, plan};
   PetscCall(CheckMemory(problem, plan));
@@ -144,7 +151,7 @@ PetscErrorCode FsSplitKernel(FsProblem *problem, const FsNearFarPlan *plan, FsCo
   }
   if (!f) PetscFunctionReturn(PETSC_SUCCESS);
 
-  f->kernel = kernel;
+  f->kernel = &problem->kernel;
   const FsFactor factor = FarFactor(f);
   PetscCall(FsConvolutionScale(f->convolution, FarShareOnLine, &split));
   PetscCall(FsConvolutionDiagonal(f->convolution, &factor, &f->diagonal));

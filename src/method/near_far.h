@@ -7,9 +7,10 @@
 typedef struct FsFarPart FsFarPart;
 
 /* Collective. The two parts of the kernel's radial part; the second is NULL if the plan has none.
-   If it fails, they must still be destroyed. */
-PetscErrorCode FsSplitKernel(FsProblem *problem, const FsNearFarPlan *plan, FsConvolution **near,
-                             FsFarPart **far);
+   The near part is made from `kernel`, as FsSurveyKernel() leaves it. If it fails, they must still
+   be destroyed. */
+PetscErrorCode FsSplitKernel(FsProblem *problem, const FsKernel *kernel, const FsNearFarPlan *plan,
+                             FsConvolution **near, FsFarPart **far);
 PetscErrorCode FsFarPartDestroy(FsFarPart **far);
 
 /* The rider that adds the far part to the results of the near part's transform of `fields`. */

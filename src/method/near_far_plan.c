@@ -32,29 +32,38 @@ static PetscReal LongestSide(const FsGrid *grid)
 
 /* The cut is felt in proportion to the kernel at the box's length, so one that grows needs more.
    The margins were found on narrow, neutral and rippled densities, and on their gradients. */
-static PetscReal Beta(const FsProblem *problem)
+static PetscReal Beta(const FsProblem *problem, FsSurvey survey)
 {
   const FsGrid *grid = &problem->grid;
   const FsKernel *kernel = &problem->kernel;
-  const PetscReal growth = PetscMax(grid->dim - FsGridFreeAxes(grid) - 2 * kernel->heat.fall, 0);
+  const PetscReal growth =
+      kernel->prepare ? 0 : PetscMax(grid->dim - FsGridFreeAxes(grid) - 2 * kernel->heat.fall, 0);
   PetscReal beta = ROUND_OFF_BETA;
   if (problem->tolerance > 0)
-    beta = 1.5 + growth * log(LongestSide(grid) / 8) - log(problem->tolerance);
+    beta =
+        1.5 + growth * log(LongestSide(grid) / 8) - log(problem->tolerance) + survey.magnification;
   return PetscClipInterval(beta, 7, ROUND_OFF_BETA) + PoleMargin(kernel);
 }
 
 /* The window is cut off lower than the parts. A short wave that it mistakes for a long one is
    magnified by the symbol, which goes as k^(−2 rise), and the more so the larger the box. */
-static PetscReal WindowBeta(const FsProblem *problem)
+static PetscReal WindowBeta(const FsProblem *problem, FsSurvey survey)
 {
   const FsKernel *kernel = &problem->kernel;
   const PetscReal magnified = 2 * kernel->heat.rise * log(LongestSide(&problem->grid) / 32);
-  return 2.5 + PetscMin(Beta(problem) + magnified, ROUND_OFF_BETA + PoleMargin(kernel));
+  return 2.5 + PetscMin(Beta(problem, survey) + magnified, ROUND_OFF_BETA + PoleMargin(kernel));
 }
 
 PetscReal FsShareExponent(const FsNearFarPlan *plan, PetscReal u2)
 {
+  if (plan->shape == FS_SHARE_STEP) return -log1p(-FsPastStep(plan->beta, sqrt(u2)));
   return plan->shape == FS_SHARE_GAUSSIAN ? plan->beta * u2 : FsSemicircleExponent(plan->beta, u2);
+}
+
+static PetscReal Band(const FsNearFarPlan *plan)
+{
+  if (plan->shape == FS_SHARE_STEP) return FsStepBand((FsStep){plan->beta, plan->radius});
+  return (plan->shape == FS_SHARE_GAUSSIAN ? 2 : 1) * plan->beta / plan->radius;
 }
 
 /* The least 2π/H, in bands, for a window whose own band is `ratio` times as wide. The coarse grid
@@ -69,6 +78,8 @@ static PetscReal SamplingRate(const FsNearFarPlan *plan, PetscReal ratio)
     const PetscReal k = (PetscReal)i / STEPS;
     const PetscReal help =
         FsShareExponent(plan, k * k) - FsSemicircleExponent(beta, PetscSqr(k / ratio));
+    if (plan->shape == FS_SHARE_STEP && help < -2) return INFINITY;
+    if (help >= beta) continue;
     rate = PetscMax(rate, k + ratio * sqrt(1 - PetscSqr(help / beta)));
   }
   return rate;
@@ -142,6 +153,7 @@ enum { WINDOWS = 5 };
 
 typedef struct {
   const FsProblem *problem;
+  FsSurvey survey;
   PetscReal ratio[WINDOWS], rate[WINDOWS];
   FsNearFarPlan best;
   double least;
@@ -155,16 +167,17 @@ static void Consider(Search *search, const FsNearFarPlan *plan, double cost)
 }
 
 /* Gives false if the near part alone is too costly, as it then is for all larger radii. */
-static int TryRadius(Search *search, PetscReal radius)
+static int TryRadius(Search *search, PetscReal padding)
 {
+  const PetscReal radius = padding - search->survey.overhang;
+  if (radius <= 0) return 1;
   const FsGrid *grid = &search->problem->grid;
   FsNearFarPlan plan = {.shape = search->best.shape,
                         .beta = search->best.beta,
                         .window = search->best.window,
                         .radius = radius,
-                        .band = (search->best.shape == FS_SHARE_GAUSSIAN ? 2 : 1) *
-                                search->best.beta / radius,
-                        .near = NearLattice(grid, radius)};
+                        .near = NearLattice(grid, padding)};
+  plan.band = Band(&plan);
   const double near = TransformCost(grid, &plan.near, INFINITY);
   if (near > 1.2 * search->least) return 0;
   const FsHeatWeight *weight = &search->problem->kernel.heat;
@@ -177,6 +190,7 @@ static int TryRadius(Search *search, PetscReal radius)
   if (time > 0.9 * weight->delay && time < 1.1 * weight->delay) return 1;
   plan.has_far = PETSC_TRUE;
   for (int w = 0; w < WINDOWS; w++) {
+    if (isinf(search->rate[w])) continue;
     plan.window.reach = plan.window.beta / (search->ratio[w] * plan.band);
     plan.coarse = FsCoarseGrid(grid, plan.window, 2 * PETSC_PI / (search->rate[w] * plan.band));
     plan.far = FarLattice(grid, &plan);
@@ -185,28 +199,33 @@ static int TryRadius(Search *search, PetscReal radius)
   return 1;
 }
 
-/* A kernel that is known only by its values has no formula for its parts. */
+static FsShareShape Shape(const FsKernel *kernel)
+{
+  if (kernel->prepare) return FS_SHARE_STEP;
+  return kernel->pole_order ? FS_SHARE_SEMICIRCLE : FS_SHARE_GAUSSIAN;
+}
+
 static int CanSplit(const FsProblem *problem)
 {
   const FsMatching *matching = &problem->matching;
   return problem->grid.dim > 1 && FsGridFreeAxes(&problem->grid) > 0 &&
-         problem->basis == FREESPACE_BASIS_SPECTRAL && !problem->kernel.prepare &&
-         matching->order == FREESPACE_ORDER_DEFAULT && !matching->sigma && !matching->expansion[0];
+         problem->basis == FREESPACE_BASIS_SPECTRAL && matching->order == FREESPACE_ORDER_DEFAULT &&
+         !matching->sigma && !matching->expansion[0];
 }
 
-FsNearFarPlan FsPlanNearFar(const FsProblem *problem)
+FsNearFarPlan FsPlanNearFar(const FsProblem *problem, FsSurvey survey)
 {
   const FsGrid *grid = &problem->grid;
   if (!CanSplit(problem)) return (FsNearFarPlan){0};
   const FsLattice whole = FsWholeLattice(problem, grid);
   /* A small gain is not worth the memory and the messages of a second grid. */
-  Search search = {
-      .problem = problem,
-      .ratio = {1.1, 1.4, 1.75, 2.2, 2.8},
-      .best = {.shape = problem->kernel.pole_order ? FS_SHARE_SEMICIRCLE : FS_SHARE_GAUSSIAN,
-               .beta = Beta(problem),
-               .window.beta = WindowBeta(problem)},
-      .least = 0.9 * TransformCost(grid, &whole, INFINITY)};
+  Search search = {.problem = problem,
+                   .survey = survey,
+                   .ratio = {1.1, 1.4, 1.75, 2.2, 2.8},
+                   .best = {.shape = Shape(&problem->kernel),
+                            .beta = Beta(problem, survey),
+                            .window.beta = WindowBeta(problem, survey)},
+                   .least = 0.9 * TransformCost(grid, &whole, INFINITY)};
   for (int w = 0; w < WINDOWS; w++) search.rate[w] = SamplingRate(&search.best, search.ratio[w]);
 
   /* The best radius fills the padding of some axis. */

@@ -6,7 +6,7 @@
 #include "transform/coarsen/coarsening.h"
 
 /* The far part's share of the spectrum falls as e^(−δ(u)) with u = k/band, where δ(1) = beta. */
-typedef enum { FS_SHARE_SEMICIRCLE, FS_SHARE_GAUSSIAN } FsShareShape;
+typedef enum { FS_SHARE_SEMICIRCLE, FS_SHARE_GAUSSIAN, FS_SHARE_STEP } FsShareShape;
 
 typedef struct {
   FsShareShape shape;
@@ -20,9 +20,15 @@ typedef struct {
   FsLattice far;
 } FsNearFarPlan;
 
+/* What has been measured of a kernel that is known only by its values. Zeros suit all others. */
+typedef struct {
+  PetscReal overhang;      /* how far its near part reaches past the radius */
+  PetscReal magnification; /* the logarithm of Û at long waves over Û at short ones */
+} FsSurvey;
+
 /* The cheapest that meets the problem's tolerance, by a count of operations that depends neither on
    the ranks, the threads nor the processor. So a looser tolerance never counts more. */
-FsNearFarPlan FsPlanNearFar(const FsProblem *problem);
+FsNearFarPlan FsPlanNearFar(const FsProblem *problem, FsSurvey survey);
 
 /* δ for u² < 1. */
 PetscReal FsShareExponent(const FsNearFarPlan *plan, PetscReal u2);
