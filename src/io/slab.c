@@ -83,13 +83,20 @@ static Block SlabBlock(const Walk *walk)
   return block;
 }
 
-/* Copies a rectangle, with the inner loop along its side `inner`. */
+/* Copies a rectangle, with the inner loop along its side `inner`. The rows are too short and too
+ * far apart for the processor to fetch them in time by itself. */
 static void CopyRectangle(const double source[], const size_t from[2], double target[],
                           const size_t to[2], const size_t count[2], int inner)
 {
   const size_t step = from[inner], stride = to[inner], length = count[inner];
-  for (size_t row = 0; row < count[!inner]; row++, source += from[!inner], target += to[!inner])
+  enum { AHEAD = 4 };
+  for (size_t row = 0; row < count[!inner]; row++, source += from[!inner], target += to[!inner]) {
+    for (size_t i = 0; row + AHEAD < count[!inner] && i < length; i += LINE_REALS) {
+      if (step == 1) __builtin_prefetch(source + AHEAD * from[!inner] + i);
+      if (stride == 1) __builtin_prefetch(target + AHEAD * to[!inner] + i, 1);
+    }
     for (size_t i = 0; i < length; i++) target[i * stride] = source[i * step];
+  }
 }
 
 /* A transposition passes through a buffer that stays in the cache, so that both sides are walked
