@@ -187,9 +187,9 @@ static PetscInt Slot(const FsFarPart *far, PetscInt result)
   return slot;
 }
 
-static void Read(void *context, size_t pair, const PetscReal nodes[])
+static void Read(void *context, size_t pair, const PetscReal nodes[], const FsRealLines *upcoming)
 {
-  FsCoarsenLines(((const FsFarPart *)context)->coarsening, pair, nodes);
+  FsCoarsenLines(((const FsFarPart *)context)->coarsening, pair, nodes, upcoming);
 }
 
 static PetscErrorCode ConvolveCoarse(void *context)
@@ -216,10 +216,11 @@ static PetscErrorCode ConvolveCoarse(void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void Add(void *context, PetscInt result, size_t pair, PetscReal nodes[])
+static void Add(void *context, PetscInt result, size_t pair, PetscReal nodes[],
+                const FsRealLines *upcoming)
 {
   const FsFarPart *far = context;
-  FsAddRefinedLines(far->coarsening, Slot(far, result), pair, nodes);
+  FsAddRefinedLines(far->coarsening, Slot(far, result), pair, nodes, upcoming);
 }
 
 FsRider FsFarPartRider(FsFarPart *far, const FsFourierFields *fields)

@@ -293,19 +293,22 @@ static FsAhead NextCoarseLines(const FsCoarsening *c, PetscInt slot, size_t pair
                          2 * c->shapes.block_pitch);
 }
 
-void FsCoarsenLines(const FsCoarsening *coarsening, size_t pair, const PetscReal nodes[])
+void FsCoarsenLines(const FsCoarsening *coarsening, size_t pair, const PetscReal nodes[],
+                    const FsRealLines *upcoming)
 {
   const FsCoarsening *c = coarsening;
   c->decomposition.instructions->banded(&c->down[0], FineLines(c, nodes), INSERT_VALUES,
-                                        CoarseLines(c, 0, pair), NextCoarseLines(c, 0, pair));
+                                        CoarseLines(c, 0, pair), NextCoarseLines(c, 0, pair),
+                                        upcoming);
 }
 
 void FsAddRefinedLines(const FsCoarsening *coarsening, PetscInt slot, size_t pair,
-                       PetscReal nodes[])
+                       PetscReal nodes[], const FsRealLines *upcoming)
 {
   const FsCoarsening *c = coarsening;
   c->decomposition.instructions->banded(&c->up[0], CoarseLines(c, slot, pair), ADD_VALUES,
-                                        FineLines(c, nodes), NextCoarseLines(c, slot, pair));
+                                        FineLines(c, nodes), NextCoarseLines(c, slot, pair),
+                                        upcoming);
 }
 
 static void AlongMiddle(const FsCoarsening *c, const FsBanded *matrix, const PetscReal in[],

@@ -45,12 +45,13 @@ PetscErrorCode FsCoarseningGetField(FsCoarsening *coarsening, PetscInt slot, Pet
 
 /* Down: the first takes the x-lines of a pair of blocks, and may run inside OpenMP threads. When
    all have been taken, the second, which is collective, sets the field of slot 0. */
-void FsCoarsenLines(const FsCoarsening *coarsening, size_t pair, const PetscReal nodes[]);
+void FsCoarsenLines(const FsCoarsening *coarsening, size_t pair, const PetscReal nodes[],
+                    const FsRealLines *upcoming);
 PetscErrorCode FsCoarsen(FsCoarsening *coarsening);
 
 /* Up: the same steps in reverse, for the field of one slot. The second adds to `nodes`. */
 PetscErrorCode FsRefine(FsCoarsening *coarsening, PetscInt slot);
 void FsAddRefinedLines(const FsCoarsening *coarsening, PetscInt slot, size_t pair,
-                       PetscReal nodes[]);
+                       PetscReal nodes[], const FsRealLines *upcoming);
 
 #endif

@@ -30,12 +30,14 @@ typedef struct {
 enum { FS_VALUE = 3, FS_RESULTS = 4 };
 
 /* Work on the x-lines of a real field while they are in cache. `nodes` has an entry for each x: the
-   vector of block 2 pair, then that of the next block. The first and the last function run inside
-   OpenMP threads; `between` is collective. */
+   vector of block 2 pair, then that of the next block. `upcoming` are the lines of the field that
+   the sweep will touch next, for prefetching. The first and the last function run inside OpenMP
+   threads; `between` is collective. */
 typedef struct {
-  void (*read)(void *context, size_t pair, const PetscReal nodes[]);
+  void (*read)(void *context, size_t pair, const PetscReal nodes[], const FsRealLines *upcoming);
   PetscErrorCode (*between)(void *context);
-  void (*add)(void *context, PetscInt result, size_t pair, PetscReal nodes[]);
+  void (*add)(void *context, PetscInt result, size_t pair, PetscReal nodes[],
+              const FsRealLines *upcoming);
   void *context;
 } FsRider;
 

@@ -33,6 +33,15 @@ static FsRealLines BlockLines(const FsFourier *f, size_t block, const PetscReal 
                        .stride = (size_t)stride};
 }
 
+/* The lines of a pair's blocks, which follow each other in memory unless a layer ends between. */
+static FsRealLines PairLines(const FsFourier *f, size_t pair, const PetscReal field[],
+                             PetscInt stride)
+{
+  FsRealLines lines = BlockLines(f, 2 * pair, field, stride);
+  if ((2 * pair + 1) % (size_t)f->decomposition.rows) lines.length *= 2;
+  return lines;
+}
+
 /* Copies between the field and a bundle, whose real parts are block `block`. Its imaginary parts
    are the next block, or those of a complex field. */
 static void CopyNodes(const FsFourier *f, FsDirection direction, size_t block,
@@ -121,7 +130,10 @@ void FsLinesForward(const FsFourier *fourier, const PetscReal field[], PetscInt 
     PetscReal *values = FsFourierWork(f, 0);
     for (size_t block = 2 * pair; block < PairEnd(f, pair); block++) {
       CopyNodes(f, FS_FORWARD, block, field, stride, values);
-      if (rider) rider->read(rider->context, pair, values);
+      if (rider) {
+        const FsRealLines next = PairLines(f, pair + 1, field, stride);
+        rider->read(rider->context, pair, values, &next);
+      }
       FsAxisForward(&f->axis[0], values, values, PairAhead(f, 0, pair));
       const FsModeStore store = Store(f, 0, block);
       f->decomposition.instructions->store_modes(values, &store);
@@ -163,7 +175,10 @@ void FsLinesBackward(const FsFourier *fourier, PetscInt result, PetscReal field[
         instructions->differentiate((size_t)f->axis[0].period, FsDerivativeFactors(f, 0), values,
                                     values);
       FsAxisBackward(&f->axis[0], values, values, PairAhead(f, layer, pair + 1));
-      if (rider) rider->add(rider->context, result, pair, values);
+      if (rider) {
+        const FsRealLines own = PairLines(f, pair, field, stride);
+        rider->add(rider->context, result, pair, values, &own);
+      }
       CopyNodes(f, FS_BACKWARD, block, field, stride, values);
     }
   }

@@ -73,7 +73,7 @@ void FsBandedMultiply(const FsBanded *matrix, const FsInstructions *instructions
       if (start / wide % 2) ahead = (FsAhead){to + at + wide, matrix->rows, shape.out_pitch};
       if (at + 3 * wide > shape.width) ahead.count = 0;
       instructions->banded(matrix, (FsStrip){from + at, shape.in_pitch, lanes}, INSERT_VALUES,
-                           (FsStrip){to + at, shape.out_pitch, lanes}, ahead);
+                           (FsStrip){to + at, shape.out_pitch, lanes}, ahead, NULL);
     }
   }
 }

@@ -108,8 +108,10 @@ typedef struct {
   /* Entry i times the imaginary number i k[i]. */
   void (*differentiate)(size_t count, const PetscReal k[], const PetscReal in[], PetscReal out[]);
 
-  /* out_i = Σ_j B_ij in_j, or += with ADD_VALUES. */
-  void (*banded)(const FsBanded *matrix, FsStrip in, InsertMode mode, FsStrip out, FsAhead ahead);
+  /* out_i = Σ_j B_ij in_j, or += with ADD_VALUES. Meanwhile it asks for `ahead`, and for the lines
+   * `upcoming` unless that is NULL. */
+  void (*banded)(const FsBanded *matrix, FsStrip in, InsertMode mode, FsStrip out, FsAhead ahead,
+                 const FsRealLines *upcoming);
 } FsInstructions;
 
 extern const FsInstructions FsInstructions_Scalar, FsInstructions_Portable, FsInstructions_AVX2,

@@ -5,10 +5,11 @@ typedef struct __attribute__((may_alias)) {
   Vector re, im;
 } Entry;
 
+enum { CACHE_LINE = 8 }; /* in reals */
+
 /* Asks for the next runs, if so many are left. */
 INLINE void Prefetch(size_t runs, FsAhead *ahead)
 {
-  enum { CACHE_LINE = 8 };
   if (LANES == 1 || ahead->count < runs) return;
   ahead->count -= runs;
 #pragma GCC unroll 4
