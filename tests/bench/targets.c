@@ -49,10 +49,11 @@ static PetscErrorCode Products(size_t g)
   Print("potential and gradient, in products", list[BOTH].seconds / product, 2.6);
   Print("slab, over free axes", list[SLAB].seconds / product, 1);
   Print("all axes periodic, over periodic", list[PERIODIC].seconds / periodic, 1);
-  printf("  tolerances 1e-9, 1e-6, 1e-3: %.2f, %.2f, %.2f products; errors %.0e, %.0e, %.0e\n",
+  printf("  tolerances 1e-9, 1e-6, 1e-3: %.2f, %.2f, %.2f products; errors %.0e, %.0e, %.0e, and "
+         "%.0e with none\n",
          list[TIGHTER].seconds / product, list[LOOSE].seconds / product,
-         list[LOOSER].seconds / product, list[TIGHTER].error, list[LOOSE].error,
-         list[LOOSER].error);
+         list[LOOSER].seconds / product, list[TIGHTER].error, list[LOOSE].error, list[LOOSER].error,
+         list[EXACT].error);
   (void)fflush(stdout);
   PetscCall(DestroyContenders(list, count));
   PetscFunctionReturn(PETSC_SUCCESS);
