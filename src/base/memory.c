@@ -58,23 +58,34 @@ static char *AlignUp(char *address, size_t alignment)
 }
 
 /* The address that PETSc gave is kept just before the array. */
-PetscErrorCode FsAllocate(size_t count, PetscReal **array)
+static PetscErrorCode Allocate(size_t count, size_t alignment, PetscReal **array)
 {
   PetscFunctionBegin;
-  const size_t bytes = count * sizeof(PetscReal);
+  const size_t bytes = count * sizeof(PetscReal),
+               room = (bytes + alignment / 2) / alignment * alignment;
   char *block;
-  PetscCall(PetscMalloc(bytes + sizeof(block) + CACHE_LINE, &block));
-  char *start = AlignUp(block + sizeof(block), CACHE_LINE);
+  PetscCall(PetscMalloc(PetscMax(bytes, room) + sizeof(block) + alignment, &block));
+  char *start = AlignUp(block + sizeof(block), alignment);
   PetscCall(PetscMemcpy(start - sizeof(block), &block, sizeof(block)));
 #if defined(MADV_HUGEPAGE)
-  if (bytes >= 2 * (size_t)HUGE_PAGE) {
+  if (alignment == HUGE_PAGE || bytes >= 2 * (size_t)HUGE_PAGE) {
     char *first = AlignUp(start, HUGE_PAGE);
-    (void)madvise(first, (size_t)(start + bytes - first) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    (void)madvise(first, (size_t)(start + room - first) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
   }
 #endif
   PetscCall(PetscMemzero(start, bytes));
   *array = (PetscReal *)start;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FsAllocate(size_t count, PetscReal **array)
+{
+  return Allocate(count, CACHE_LINE, array);
+}
+
+PetscErrorCode FsAllocateMessages(size_t count, PetscReal **array)
+{
+  return Allocate(count, count * sizeof(PetscReal) >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE, array);
 }
 
 PetscErrorCode FsFree(PetscReal **array)

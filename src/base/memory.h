@@ -10,6 +10,10 @@ PetscErrorCode FsCheckMemory(MPI_Comm comm, double bytes, const char what[]);
 
 /* `count` zeros, aligned to a cache line; large arrays ask for huge pages. */
 PetscErrorCode FsAllocate(size_t count, PetscReal **array);
+
+/* The same, but on whole huge pages if it fills one, for up to 3 MiB more. Between the ranks of one
+   machine the kernel copies a message, and first looks up each of its pages. */
+PetscErrorCode FsAllocateMessages(size_t count, PetscReal **array);
 PetscErrorCode FsFree(PetscReal **array);
 
 #endif

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { LONGEST_LAG = 8, MOST_STAGES = 2 * LONGEST_LAG + 1 };
+enum { LONGEST_LAG = 8 };
 
 /* The part of a row that one rank stores. Sizes are in reals. */
 typedef struct {
@@ -31,8 +31,8 @@ struct FsExchange {
   size_t pitch;       /* of this rank's pieces */
   size_t remote;      /* the reals of one item that come from other ranks */
   size_t *offsets;
-  PetscReal *storage[FS_MOST_LAYERS]; /* [group][other rank][member], then this rank's own items */
-  PetscReal *received[FS_MOST_LAYERS][MOST_STAGES]; /* [other rank][member] */
+  PetscReal *storage[FS_MOST_LAYERS];  /* [group][other rank][member], then this rank's own items */
+  PetscReal *received[FS_MOST_LAYERS]; /* [stage][other rank][member], after the storage */
   PetscInt *row_start;
   Segment *segments;
 };
@@ -178,11 +178,12 @@ PetscErrorCode FsExchangeReserve(FsExchange *exchange, PetscInt layers)
   PetscFunctionBegin;
   FsExchange *e = exchange;
   if (e->layers >= layers) PetscFunctionReturn(PETSC_SUCCESS);
+  const size_t stored = e->pitch * (size_t)e->shape.items;
+  const size_t buffered = (size_t)PetscMin(e->share.count, e->groups.size * e->groups.stages);
   for (; e->layers < layers; e->layers++) {
-    PetscCall(FsAllocate(e->pitch * (size_t)e->shape.items, &e->storage[e->layers]));
-    for (PetscInt stage = 0; stage < PetscMin(e->groups.stages, e->groups.count); stage++)
-      PetscCall(FsAllocate(e->remote * (size_t)GroupSize(e, stage, e->share),
-                           &e->received[e->layers][stage]));
+    PetscCall((e->size > 1 ? FsAllocateMessages : FsAllocate)(stored + buffered * e->remote,
+                                                              &e->storage[e->layers]));
+    e->received[e->layers] = e->storage[e->layers] + stored;
   }
   /* The first use of a PetscSF allocates, so it is made here. */
   PetscCall(FsExchangeRun(e, PETSC_TRUE, NULL, NULL, layers));
@@ -196,10 +197,7 @@ PetscErrorCode FsExchangeDestroy(FsExchange **exchange)
   if (!e) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSFDestroy(&e->full));
   PetscCall(PetscSFDestroy(&e->last));
-  for (int layer = 0; layer < FS_MOST_LAYERS; layer++) {
-    for (int stage = 0; stage < MOST_STAGES; stage++) PetscCall(FsFree(&e->received[layer][stage]));
-    PetscCall(FsFree(&e->storage[layer]));
-  }
+  for (int layer = 0; layer < FS_MOST_LAYERS; layer++) PetscCall(FsFree(&e->storage[layer]));
   PetscCall(PetscFree(e->offsets));
   PetscCall(PetscFree2(e->row_start, e->segments));
   PetscCall(PetscFree(*exchange));
@@ -221,6 +219,11 @@ const size_t *FsExchangeOffsets(const FsExchange *exchange)
   return exchange->offsets;
 }
 
+static PetscReal *Stage(const FsExchange *e, PetscInt layer, PetscInt stage)
+{
+  return e->received[layer] + (size_t)PetscMin(stage * e->groups.size, e->share.count) * e->remote;
+}
+
 typedef enum { FETCH_BEGIN, FETCH_END, RETURN_BEGIN, RETURN_END } Step;
 
 /* One step for a group, in each of the first `layers` layers. */
@@ -232,7 +235,7 @@ static PetscErrorCode Move(const FsExchange *e, PetscInt group, Step step, Petsc
   const size_t group_reals = e->pitch * (size_t)e->groups.size * (size_t)(e->size - 1);
   for (PetscInt layer = 0; layer < layers; layer++) {
     PetscReal *roots = e->storage[layer] + (size_t)group * group_reals;
-    PetscReal *leaves = e->received[layer][group % e->groups.stages];
+    PetscReal *leaves = Stage(e, layer, group % e->groups.stages);
     switch (step) {
     case FETCH_BEGIN:
       PetscCall(PetscSFBcastBegin(sf, FS_SF_UNIT, roots, leaves, MPI_REPLACE));
@@ -283,7 +286,7 @@ static PetscReal *SegmentValues(const FsItem *item, PetscInt layer, const Segmen
 {
   const FsExchange *e = item->exchange;
   if (segment->own) return e->storage[layer] + e->offsets[item->index] + segment->offset;
-  return e->received[layer][item->stage] + segment->before * (size_t)item->group_size +
+  return Stage(e, layer, item->stage) + segment->before * (size_t)item->group_size +
          segment->pitch * (size_t)item->member + segment->offset;
 }
 
