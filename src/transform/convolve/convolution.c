@@ -246,7 +246,7 @@ static void SetForm(const FsConvolution *c, PetscInt index, FsStoredMultiplier *
   }
 }
 
-static FsAhead Multiply(void *context, PetscInt bundle, PetscReal spectrum[])
+static FsAhead Multiply(void *context, PetscInt bundle, int radix, PetscReal spectrum[])
 {
   const FsConvolution *c = context;
   const size_t *start = c->table_start + bundle;
@@ -256,7 +256,7 @@ static FsAhead Multiply(void *context, PetscInt bundle, PetscReal spectrum[])
   m.mode = c->axis->mode;
   m.quadratic = c->factor->quadratic;
   if (m.quadratic) SetForm(c, bundle, &m);
-  c->axis->instructions->multiply(&m, spectrum);
+  c->axis->instructions->multiply(&m, radix, spectrum);
   if (bundle + 1 == c->bundles) return FS_NOTHING_AHEAD;
   return FsAdjacentAhead(c->axis->instructions, c->tables + start[1], start[1] - start[0]);
 }
@@ -266,7 +266,8 @@ PetscErrorCode FsConvolutionRun(FsConvolution *convolution, const FsFactor *fact
 {
   const int has_constant = factor->quadratic && factor->constant != 0;
   const FsMultiplier multiplier = {Multiply, convolution,
-                                   has_constant ? NULL : convolution->vanishes, factor->centered};
+                                   has_constant ? NULL : convolution->vanishes, factor->centered,
+                                   PETSC_TRUE};
   convolution->factor = factor;
   return FsFourierRun(convolution->fourier, &multiplier, fields);
 }

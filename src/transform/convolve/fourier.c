@@ -15,6 +15,19 @@ static void AssignLayers(PetscInt dim, PetscReal *const out[], FsFourierTask *ta
   task->column_layers = task->layer[last] > 0 ? 2 : 1;
 }
 
+/* The multiplication can make the columns' last pass, unless something else needs their spectrum. A
+ * lone line's last pass is faster in bundles of its own runs. */
+static void AssignLastPass(const FsFourier *f, FsFourierTask *task)
+{
+  const PetscInt last = f->grid.dim - 1;
+  FsAxis *axis = &task->column_axis;
+  *axis = f->axis[last];
+  task->left_radix = 1;
+  if (task->multiplier.takes_pass && task->layer[last] == FS_NO_LAYER && !axis->filter &&
+      axis->instructions->lanes > 1)
+    task->left_radix = FsLeaveLastPass(&axis->passes);
+}
+
 /* Those of one sweep along x. */
 static double LineFlops(const FsFourier *f)
 {
@@ -47,6 +60,7 @@ PetscErrorCode FsFourierRun(FsFourier *fourier, const FsMultiplier *multiplier,
   const PetscInt width = f->kind == FS_FIELD_REAL ? 1 : 2;
   f->task = (FsFourierTask){.multiplier = *multiplier};
   AssignLayers(f->grid.dim, fields->out, &f->task);
+  AssignLastPass(f, &f->task);
   PetscCall(FsFourierReserveLayers(f, f->task.plane_layers, f->task.column_layers));
 
   PetscCall(PetscLogEventBegin(f->lines_event, 0, 0, 0, 0));
@@ -82,7 +96,8 @@ typedef struct {
 } LineMultiplier;
 
 /* Shows the columns of a bundle to the caller one at a time, as ordinary complex arrays. */
-static FsAhead MultiplyLines(void *context, PetscInt index, PetscReal spectrum[])
+static FsAhead MultiplyLines(void *context, PetscInt index, PETSC_UNUSED int radix,
+                             PetscReal spectrum[])
 {
   const LineMultiplier *m = context;
   const FsBundle bundle = FsFourierBundle(m->fourier, index);

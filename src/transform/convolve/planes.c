@@ -33,7 +33,7 @@ static void RowBackward(const FsAxis *axis, PetscReal spectrum[], const FsItem *
 static void BackwardWithDerivative(const FsFourier *f, PetscInt a, PetscReal spectrum[],
                                    const FsItem *item, PetscInt row, FsAhead ahead)
 {
-  const FsAxis *axis = &f->axis[a];
+  const FsAxis *axis = a == f->grid.dim - 1 ? &f->task.column_axis : &f->axis[a];
   const PetscInt layer = f->task.layer[a];
   PetscReal *derivative = layer > 0 ? FsFourierWork(f, 1) : spectrum;
   if (layer != FS_NO_LAYER)
@@ -83,7 +83,7 @@ static void Clear(const FsFourier *f, const FsAxis *axis, const FsItem *item, Pe
 static void ConvolveBundle(const FsFourier *f, const FsItem *item, PetscInt index)
 {
   const PetscInt last = f->grid.dim - 1;
-  const FsAxis *axis = &f->axis[last];
+  const FsAxis *axis = &f->task.column_axis;
   const FsMultiplier *multiplier = &f->task.multiplier;
   if (Vanishes(f, index, 1)) {
     Clear(f, axis, item, f->task.column_layers, 1);
@@ -95,7 +95,8 @@ static void ConvolveBundle(const FsFourier *f, const FsItem *item, PetscInt inde
   next.member++;
   RowForward(axis, item, 0, spectrum,
              next.member < next.group_size ? RowAhead(axis, &next, 0, 0) : FS_NOTHING_AHEAD);
-  const FsAhead ahead = multiplier->multiply(multiplier->context, index, spectrum);
+  const FsAhead ahead =
+      multiplier->multiply(multiplier->context, index, f->task.left_radix, spectrum);
   if (f->task.column_layers) BackwardWithDerivative(f, last, spectrum, item, 0, ahead);
 }
 

@@ -16,6 +16,8 @@ typedef struct {
      and if neither is wanted the next derivative takes it. */
   PetscInt layer[FS_RESULTS];
   PetscInt plane_layers, column_layers; /* those that come back; none if no result is wanted */
+  FsAxis column_axis; /* a shallow copy of the last axis, without the pass of `left_radix` */
+  int left_radix;     /* of the pass that is left to the multiplication, or 1 */
 } FsFourierTask;
 
 struct FsFourier {

@@ -132,26 +132,6 @@ TARGET static void Uncross(const FsCrossing *given, PetscReal bundle[])
   }
 }
 
-TARGET static void Multiply(const FsStoredMultiplier *m, PetscReal spectrum[])
-{
-  const Vector *stored = (const Vector *)m->stored;
-  const PetscInt *mode = m->mode;
-  const size_t count = m->count;
-  Entry *z = (Entry *)spectrum;
-  if (!m->quadratic) {
-#pragma GCC unroll 2
-    for (size_t i = 0; i < count; i++)
-      z[i] = (Entry){stored[mode[i]] * z[i].re, stored[mode[i]] * z[i].im};
-    return;
-  }
-  const Vector c0 = *(const Vector *)m->c0, c1 = *(const Vector *)m->c1;
-  const PetscReal *k = m->k, *odd = m->odd, constant = m->constant, c2 = m->c2;
-  for (size_t i = 0; i < count; i++) {
-    const Vector factor = constant + stored[mode[i]] * (c0 + c1 * odd[i] + c2 * k[i] * k[i]);
-    z[i] = (Entry){factor * z[i].re, factor * z[i].im};
-  }
-}
-
 /* z (c + is). */
 TARGET INLINE Entry Times(Entry z, PetscReal c, PetscReal s)
 {

@@ -99,7 +99,9 @@ typedef struct {
   void (*cross)(const PetscReal bundle[], const FsCrossing *crossing);
   void (*uncross)(const FsCrossing *crossing, PetscReal bundle[]);
 
-  void (*multiply)(const FsStoredMultiplier *multiplier, PetscReal spectrum[]);
+  /* Before and after, it makes the last pass forward and backward, if `radix` is above 1. That must
+   * be one from FsLeaveLastPass(). */
+  void (*multiply)(const FsStoredMultiplier *multiplier, int radix, PetscReal spectrum[]);
 
   /* Entry i times the complex number factors[i], or going backward times its conjugate. */
   void (*rotate)(size_t count, const PetscReal factors[], FsDirection direction,

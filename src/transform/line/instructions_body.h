@@ -23,6 +23,8 @@ INLINE void Prefetch(size_t runs, FsAhead *ahead)
 #include "transform/line/bundle_body.h"
 #include "transform/line/passes_body.h"
 
+#include "transform/line/multiply_body.h"
+
 #define INSTRUCTIONS(name, cost)                                                                   \
   {                                                                                                \
     name, LANES, cost, {ForwardPass, BackwardPass}, Interleave, Separate, StoreModes, LoadModes,   \

@@ -123,6 +123,14 @@ PetscErrorCode FsPassesDestroy(FsPasses *passes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+int FsLeaveLastPass(FsPasses *copy)
+{
+  for (size_t i = 0; copy->count > 1 && i < PETSC_STATIC_ARRAY_LENGTH(RADICES); i++)
+    if (copy->pass[copy->count - 1].radix == RADICES[i].radix)
+      return copy->pass[--copy->count].radix;
+  return 1;
+}
+
 PetscInt FsPassesPlace(const FsPasses *passes, PetscInt frequency)
 {
   PetscInt place = 0;
@@ -169,7 +177,7 @@ static void Finish(const FsPasses *passes, const FsPass *done, const FsInstructi
   const FsPass *next = done + 1;
   const size_t length = done->span, reals = 2 * instructions->lanes * length;
   const int alone = instructions->lanes == 1;
-  if (length == 1) return;
+  if (next == passes->pass + passes->count) return;
   if (reals * (alone ? FsInstructionSet(0)->lanes : 1) > CACHED_REALS) {
     for (int r = 0; r < done->radix; r++, values += reals) {
       if (direction == FS_BACKWARD) Finish(passes, next, instructions, direction, values, ahead);

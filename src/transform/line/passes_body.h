@@ -213,19 +213,22 @@ TARGET INLINE void Pass(int p, int q, FsDirection direction, const FsPass *pass,
     Twiddled(p, q, direction, pass, filled, rest, in, out, ahead);
 }
 
+#define EACH_RADIX(DO, argument)                                                                   \
+  DO(2, 1, argument);                                                                              \
+  DO(3, 1, argument);                                                                              \
+  DO(4, 1, argument);                                                                              \
+  DO(5, 1, argument);                                                                              \
+  DO(3, 2, argument);                                                                              \
+  DO(7, 1, argument);                                                                              \
+  DO(4, 2, argument);                                                                              \
+  DO(3, 3, argument);                                                                              \
+  DO(5, 2, argument);                                                                              \
+  DO(3, 4, argument);                                                                              \
+  DO(4, 4, argument)
+
 #define ANY_PASS(direction)                                                                        \
   switch (pass->radix) {                                                                           \
-    CASE(2, 1, direction);                                                                         \
-    CASE(3, 1, direction);                                                                         \
-    CASE(4, 1, direction);                                                                         \
-    CASE(5, 1, direction);                                                                         \
-    CASE(3, 2, direction);                                                                         \
-    CASE(7, 1, direction);                                                                         \
-    CASE(4, 2, direction);                                                                         \
-    CASE(3, 3, direction);                                                                         \
-    CASE(5, 2, direction);                                                                         \
-    CASE(3, 4, direction);                                                                         \
-    CASE(4, 4, direction);                                                                         \
+    EACH_RADIX(CASE, direction);                                                                   \
   default:                                                                                         \
     Pass(0, 0, direction, pass, blocks, size, (const Entry *)in, (Entry *)out, &rest);             \
   }
