@@ -19,12 +19,12 @@ typedef struct {
 /* What a transform multiplies by. */
 typedef struct {
   /* Multiplies the entries of one of this rank's bundles in place, and gives the memory that the
-     next will need. Runs inside OpenMP threads. `radix` is that of the instructions' `multiply`. */
-  FsAhead (*multiply)(void *context, PetscInt bundle, int radix, PetscReal spectrum[]);
+     next will need. Runs inside OpenMP threads. */
+  FsAhead (*multiply)(void *context, PetscInt bundle, const FsLastPass *pass, PetscReal spectrum[]);
   void *context;
   const PetscBool *vanishes; /* [bundle]: such a bundle is not transformed; may be NULL */
   PetscBool centered;        /* a derivative multiplies by i sin(kh)/h, and not by ik */
-  PetscBool takes_pass;      /* otherwise `radix` is always 1 */
+  PetscBool takes_pass;      /* otherwise `multiply` can ignore `pass` */
 } FsMultiplier;
 
 /* The results of a transform: the derivatives along the three axes, and the value. */

@@ -246,7 +246,8 @@ static void SetForm(const FsConvolution *c, PetscInt index, FsStoredMultiplier *
   }
 }
 
-static FsAhead Multiply(void *context, PetscInt bundle, int radix, PetscReal spectrum[])
+static FsAhead Multiply(void *context, PetscInt bundle, const FsLastPass *pass,
+                        PetscReal spectrum[])
 {
   const FsConvolution *c = context;
   const size_t *start = c->table_start + bundle;
@@ -256,7 +257,7 @@ static FsAhead Multiply(void *context, PetscInt bundle, int radix, PetscReal spe
   m.mode = c->axis->mode;
   m.quadratic = c->factor->quadratic;
   if (m.quadratic) SetForm(c, bundle, &m);
-  c->axis->instructions->multiply(&m, radix, spectrum);
+  c->axis->instructions->multiply(&m, pass, spectrum);
   if (bundle + 1 == c->bundles) return FS_NOTHING_AHEAD;
   return FsAdjacentAhead(c->axis->instructions, c->tables + start[1], start[1] - start[0]);
 }

@@ -15,7 +15,7 @@ static void AssignLayers(PetscInt dim, PetscReal *const out[], FsFourierTask *ta
   task->column_layers = task->layer[last] > 0 ? 2 : 1;
 }
 
-/* The multiplication can make the columns' last pass, unless something else needs their spectrum. A
+/* The multiplication can make the columns' last pass, unless layer 0 is for their derivative. A
  * lone line's last pass is faster in bundles of its own runs. */
 static void AssignLastPass(const FsFourier *f, FsFourierTask *task)
 {
@@ -23,7 +23,7 @@ static void AssignLastPass(const FsFourier *f, FsFourierTask *task)
   FsAxis *axis = &task->column_axis;
   *axis = f->axis[last];
   task->left_radix = 1;
-  if (task->multiplier.takes_pass && task->layer[last] == FS_NO_LAYER && !axis->filter &&
+  if (task->multiplier.takes_pass && task->layer[last] != 0 && !axis->filter &&
       axis->instructions->lanes > 1)
     task->left_radix = FsLeaveLastPass(&axis->passes);
 }
@@ -96,7 +96,7 @@ typedef struct {
 } LineMultiplier;
 
 /* Shows the columns of a bundle to the caller one at a time, as ordinary complex arrays. */
-static FsAhead MultiplyLines(void *context, PetscInt index, PETSC_UNUSED int radix,
+static FsAhead MultiplyLines(void *context, PetscInt index, PETSC_UNUSED const FsLastPass *pass,
                              PetscReal spectrum[])
 {
   const LineMultiplier *m = context;

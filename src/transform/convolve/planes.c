@@ -33,7 +33,7 @@ static void RowBackward(const FsAxis *axis, PetscReal spectrum[], const FsItem *
 static void BackwardWithDerivative(const FsFourier *f, PetscInt a, PetscReal spectrum[],
                                    const FsItem *item, PetscInt row, FsAhead ahead)
 {
-  const FsAxis *axis = a == f->grid.dim - 1 ? &f->task.column_axis : &f->axis[a];
+  const FsAxis *axis = &f->axis[a];
   const PetscInt layer = f->task.layer[a];
   PetscReal *derivative = layer > 0 ? FsFourierWork(f, 1) : spectrum;
   if (layer != FS_NO_LAYER)
@@ -95,9 +95,17 @@ static void ConvolveBundle(const FsFourier *f, const FsItem *item, PetscInt inde
   next.member++;
   RowForward(axis, item, 0, spectrum,
              next.member < next.group_size ? RowAhead(axis, &next, 0, 0) : FS_NOTHING_AHEAD);
-  const FsAhead ahead =
-      multiplier->multiply(multiplier->context, index, f->task.left_radix, spectrum);
-  if (f->task.column_layers) BackwardWithDerivative(f, last, spectrum, item, 0, ahead);
+  const PetscInt layer = f->task.layer[last];
+  FsLastPass pass = {.radix = f->task.left_radix};
+  if (pass.radix > 1 && layer > 0) {
+    pass.k = FsDerivativeFactors(f, last);
+    pass.derivative = FsFourierWork(f, 1);
+  }
+  const FsAhead ahead = multiplier->multiply(multiplier->context, index, &pass, spectrum);
+  if (pass.derivative) RowBackward(axis, pass.derivative, item, layer, 0, FS_NOTHING_AHEAD);
+  if (!f->task.column_layers) return;
+  if (pass.radix > 1) RowBackward(axis, spectrum, item, 0, 0, ahead);
+  else BackwardWithDerivative(f, last, spectrum, item, 0, ahead);
 }
 
 static void ConvolveItem(const FsItem *item, void *context)

@@ -146,11 +146,14 @@ TARGET static void Rotate(size_t count, const PetscReal factors[], FsDirection d
     ((Entry *)out)[i] = Times(((const Entry *)in)[i], factors[2 * i], sign * factors[2 * i + 1]);
 }
 
+TARGET INLINE Entry TimesImaginary(Entry z, PetscReal k)
+{
+  return (Entry){-(k * z.im), k * z.re};
+}
+
 TARGET static void Differentiate(size_t count, const PetscReal k[], const PetscReal in[],
                                  PetscReal out[])
 {
-  for (size_t i = 0; i < count; i++) {
-    const Entry z = ((const Entry *)in)[i];
-    ((Entry *)out)[i] = (Entry){-(k[i] * z.im), k[i] * z.re};
-  }
+  for (size_t i = 0; i < count; i++)
+    ((Entry *)out)[i] = TimesImaginary(((const Entry *)in)[i], k[i]);
 }

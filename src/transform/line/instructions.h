@@ -72,6 +72,15 @@ typedef struct {
   PetscReal constant, c0[FS_MOST_LANES], c1[FS_MOST_LANES], c2;
 } FsStoredMultiplier;
 
+/* The last pass of a transform, which a multiplication makes forward before it and backward after
+   it, unless `radix` is 1. The product times i k[i] goes to `derivative` in the same way, unless
+   that is NULL. */
+typedef struct {
+  int radix; /* from FsLeaveLastPass() */
+  const PetscReal *k;
+  PetscReal *derivative;
+} FsLastPass;
+
 /* Two columns of vectors: row i has one at values + i step, and the other `twin` reals further. */
 typedef struct {
   PetscReal *values;
@@ -99,9 +108,8 @@ typedef struct {
   void (*cross)(const PetscReal bundle[], const FsCrossing *crossing);
   void (*uncross)(const FsCrossing *crossing, PetscReal bundle[]);
 
-  /* Before and after, it makes the last pass forward and backward, if `radix` is above 1. That must
-   * be one from FsLeaveLastPass(). */
-  void (*multiply)(const FsStoredMultiplier *multiplier, int radix, PetscReal spectrum[]);
+  void (*multiply)(const FsStoredMultiplier *multiplier, const FsLastPass *pass,
+                   PetscReal spectrum[]);
 
   /* Entry i times the complex number factors[i], or going backward times its conjugate. */
   void (*rotate)(size_t count, const PetscReal factors[], FsDirection direction,

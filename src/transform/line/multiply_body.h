@@ -2,7 +2,8 @@
 
 /* With the radix p q = 1 it is the multiplication alone. Otherwise the entries stay in registers
    from the last pass forward, through the multiplication, to that pass's adjoint. */
-TARGET INLINE void MultiplyRuns(int p, int q, int quadratic, const FsStoredMultiplier *m, Entry z[])
+TARGET INLINE void MultiplyRuns(int p, int q, int quadratic, const FsStoredMultiplier *m,
+                                const FsLastPass *pass, Entry z[])
 {
   const int radix = p * q;
   const Vector *stored = (const Vector *)m->stored;
@@ -12,6 +13,7 @@ TARGET INLINE void MultiplyRuns(int p, int q, int quadratic, const FsStoredMulti
   const PetscReal constant = quadratic ? m->constant : 0, c2 = quadratic ? m->c2 : 0;
   const PetscInt *mode = m->mode;
   const size_t count = m->count;
+  const FsLastPass last = *pass;
   for (size_t at = 0; at < count; at += (size_t)radix) {
     Entry x[LARGEST_UNROLLED];
     Unrolled(p, q, (Butterfly){z + at, x, 1, 0, 1, FS_FORWARD, NULL});
@@ -23,18 +25,23 @@ TARGET INLINE void MultiplyRuns(int p, int q, int quadratic, const FsStoredMulti
       x[n] = (Entry){factor * x[n].re, factor * x[n].im};
     }
     Unrolled(p, q, (Butterfly){x, z + at, 1, 0, 1, FS_BACKWARD, NULL});
+    if (!last.derivative) continue;
+#pragma GCC unroll 16
+    for (int n = 0; n < radix; n++) x[n] = TimesImaginary(x[n], last.k[at + (size_t)n]);
+    Unrolled(p, q, (Butterfly){x, (Entry *)last.derivative + at, 1, 0, 1, FS_BACKWARD, NULL});
   }
 }
 
 #define MULTIPLY(p, q, z)                                                                          \
   case (p) * (q):                                                                                  \
-    if (m->quadratic) MultiplyRuns(p, q, 1, m, z);                                                 \
-    else MultiplyRuns(p, q, 0, m, z);                                                              \
+    if (m->quadratic) MultiplyRuns(p, q, 1, m, pass, z);                                           \
+    else MultiplyRuns(p, q, 0, m, pass, z);                                                        \
     break
 
-TARGET static void Multiply(const FsStoredMultiplier *m, int radix, PetscReal spectrum[])
+TARGET static void Multiply(const FsStoredMultiplier *m, const FsLastPass *pass,
+                            PetscReal spectrum[])
 {
-  switch (radix) {
+  switch (pass->radix) {
     MULTIPLY(1, 1, (Entry *)spectrum);
     EACH_RADIX(MULTIPLY, (Entry *)spectrum);
   default:
