@@ -84,7 +84,7 @@ static Block SlabBlock(const Walk *walk)
 }
 
 /* Copies a rectangle, with the inner loop along its side `inner`. The rows are too short and too
- * far apart for the processor to fetch them in time by itself. */
+   far apart for the processor to fetch them in time by itself. */
 static void CopyRectangle(const double source[], const size_t from[2], double target[],
                           const size_t to[2], const size_t count[2], int inner)
 {

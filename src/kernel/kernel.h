@@ -84,7 +84,7 @@ struct FsKernel {
   PetscReal mean;
 
   /* Only for mixtures of heat kernels, which every kernel without `prepare` is; see
-   * FsKernelUseHeat(). */
+     FsKernelUseHeat(). */
   FsHeatWeight heat;
   FsClosedForms closed;
 

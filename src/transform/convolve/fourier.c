@@ -15,8 +15,8 @@ static void AssignLayers(PetscInt dim, PetscReal *const out[], FsFourierTask *ta
   task->column_layers = task->layer[last] > 0 ? 2 : 1;
 }
 
-/* The multiplication can make the columns' last pass, unless layer 0 is for their derivative. A
- * lone line's last pass is faster in bundles of its own runs. */
+/* The multiplication can make the columns' last pass, unless layer 0 is for their derivative.
+   A lone line's last pass is faster in bundles of its own runs. */
 static void AssignLastPass(const FsFourier *f, FsFourierTask *task)
 {
   const PetscInt last = f->grid.dim - 1;

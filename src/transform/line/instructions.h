@@ -93,7 +93,7 @@ typedef struct {
   double cost; /* the time of an operation on a vector, relative to AVX2's */
 
   /* A pass of passes.h over `blocks` runs of radix × span entries. Only the first `size` entries of
-   * a single run are read going forward, and written going backward. The arrays may be the same. */
+     a single run are read going forward, and written going backward. The arrays may be the same. */
   void (*pass[2])(const FsPass *pass, size_t blocks, size_t size, const PetscReal in[],
                   PetscReal out[], FsAhead *ahead);
 
@@ -119,7 +119,7 @@ typedef struct {
   void (*differentiate)(size_t count, const PetscReal k[], const PetscReal in[], PetscReal out[]);
 
   /* out_i = Σ_j B_ij in_j, or += with ADD_VALUES. Meanwhile it asks for `ahead`, and for the lines
-   * `upcoming` unless that is NULL. */
+     `upcoming` unless that is NULL. */
   void (*banded)(const FsBanded *matrix, FsStrip in, InsertMode mode, FsStrip out, FsAhead ahead,
                  const FsRealLines *upcoming);
 } FsInstructions;

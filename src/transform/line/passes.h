@@ -40,7 +40,7 @@ PetscErrorCode FsPassesCreate(PetscInt length, FsPasses *passes);
 PetscErrorCode FsPassesDestroy(FsPasses *passes);
 
 /* Drops the last pass from a shallow copy, for a multiplication to make, and gives its radix. If
- * that pass cannot be left, it gives 1. */
+   that pass cannot be left, it gives 1. */
 int FsLeaveLastPass(FsPasses *copy);
 
 /* Where a frequency, from 0 to length − 1, lies in the spectrum. */
