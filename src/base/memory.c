@@ -83,6 +83,12 @@ PetscErrorCode FsAllocate(size_t count, PetscReal **array)
   return Allocate(count, CACHE_LINE, array);
 }
 
+double FsMessageBytes(double count)
+{
+  const double bytes = count * sizeof(PetscReal);
+  return bytes >= HUGE_PAGE ? bytes + 1.5 * HUGE_PAGE : bytes;
+}
+
 PetscErrorCode FsAllocateMessages(size_t count, PetscReal **array)
 {
   return Allocate(count, count * sizeof(PetscReal) >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE, array);

@@ -14,6 +14,8 @@ PetscErrorCode FsAllocate(size_t count, PetscReal **array);
 /* The same, but on whole huge pages if it fills one, for up to 3 MiB more. Between the ranks of one
    machine the kernel copies a message, and first looks up each of its pages. */
 PetscErrorCode FsAllocateMessages(size_t count, PetscReal **array);
+double FsMessageBytes(double count); /* the most that it takes */
+
 PetscErrorCode FsFree(PetscReal **array);
 
 #endif

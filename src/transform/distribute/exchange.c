@@ -69,7 +69,8 @@ double FsExchangeBytes(const FsExchangeShape *shape, double item_entries, PetscI
   const double buffered = PetscMin(own, (double)groups.size * groups.stages);
   /* A PetscSF keeps five indices for every two reals, and the last group may have its own. */
   const double graph = 2.5 * sizeof(PetscInt) * PetscMin(own, 1.5 * groups.size) * remote;
-  return (pitch * shape->items + buffered * remote) * sizeof(PetscReal) + graph +
+  const double reals = pitch * shape->items + buffered * remote;
+  return (size > 1 ? FsMessageBytes(reals) : reals * sizeof(PetscReal)) + graph +
          sizeof(size_t) * (double)shape->items;
 }
 
