@@ -219,3 +219,18 @@ def test_threads(freespace):
     for thread in threads:
         thread.join()
     assert len(results) == 15 and max(error(result, exact) for result in results) < 1e-14
+
+
+def test_a_profile_may_overflow_where_only_the_attempt_to_split_it_goes(freespace):
+    def interrupted(r):
+        if r > 700:
+            raise KeyboardInterrupt
+        return math.exp(-r)
+
+    x = 0.1 * (np.arange(480) - 240)
+    rho = np.exp(-x[:, None] ** 2 - x**2)
+    found, expected = (freespace.Operator(rho.shape, 0.1, profile=profile)(rho) for profile in (
+        lambda r: 1 / (1 + math.exp(r)), lambda r: math.exp(-r) / (1 + math.exp(-r))))
+    assert abs(found - expected).max() < 1e-12 * expected.max()
+    with pytest.raises(KeyboardInterrupt):
+        freespace.Operator(rho.shape, 0.1, profile=interrupted)(rho)

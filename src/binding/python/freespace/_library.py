@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from importlib import import_module
 from types import FrameType
 from typing import Any, Optional
@@ -53,13 +54,14 @@ class Call:
         self.warnings: list[str] = []
         self.words: dict[str, str] = {}  # the options' values, by keyword
         self.raised: Optional[BaseException] = None  # by a callback
+        self.excusable = False  # that exception counts only if the C code fails
         self._printed, self._length = ffi.new("char **"), ffi.new("size_t *")
         self._stream: Any = None
         self._delivered = 0
 
     def __call__(self, status: int) -> None:
         raised, self.raised = self.raised, None
-        if raised:
+        if raised and (status or not self.excusable):
             raise raised
         if status:
             message = self._reword(ffi.string(lib.FsCallMessage()).decode(errors="replace"))
@@ -148,20 +150,23 @@ def call(axes: str = "xyz") -> Iterator[Call]:
             lib.FsCallEnd(state, 0)
 
 
-def _keep_exception(_kind: Any, error: BaseException, traceback: Any) -> None:
+def _keep_exception(may_fail: bool, _kind: Any, error: BaseException, traceback: Any) -> None:
     if _open_calls:
         _open_calls[-1].raised = error.with_traceback(traceback)
+        _open_calls[-1].excusable = may_fail and isinstance(error, Exception)
     else:  # petsc4py has called, and will raise an error of its own
         sys.excepthook(type(error), error, traceback)
 
 
-def define_callback(name: str, function: Callable[..., None]) -> None:
-    """Gives a C callback its body. An exception in it unwinds the C code, and is raised again."""
+def define_callback(name: str, function: Callable[..., None], may_fail: bool = False) -> None:
+    """Gives a C callback its body. An exception in it unwinds the C code, and is raised again.
+    With `may_fail`, it is dropped if the C code succeeds all the same, unless it is an interrupt.
+    """
     def body(*arguments: Any) -> int:
         function(*arguments)
         return 0
 
-    ffi.def_extern(name, error=lib.PETSC_ERR_USER, onerror=_keep_exception)(body)
+    ffi.def_extern(name, error=lib.PETSC_ERR_USER, onerror=partial(_keep_exception, may_fail))(body)
 
 
 def address(array: Any) -> Any:

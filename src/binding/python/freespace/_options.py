@@ -114,8 +114,8 @@ def _evaluate(name: str, x: float, value: Any, handle: Any) -> None:
     value[0] = result
 
 
-define_callback("OnSymbol", lambda *arguments: _evaluate("symbol", *arguments))
-define_callback("OnProfile", lambda *arguments: _evaluate("profile", *arguments))
+define_callback("OnSymbol", lambda *arguments: _evaluate("symbol", *arguments), may_fail=True)
+define_callback("OnProfile", lambda *arguments: _evaluate("profile", *arguments), may_fail=True)
 
 
 def set_up_operator(call: Call, operator: Any, keywords: Mapping[str, Any]) -> UserKernel:
