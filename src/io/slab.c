@@ -2,6 +2,7 @@
    access, and works for any decomposition and any order with one collective call a slab. */
 #include "io/slab.h"
 
+#include "base/simd.h"
 #include "io/format.h"
 
 #include <math.h>
@@ -91,9 +92,9 @@ static void CopyRectangle(const double source[], const size_t from[2], double ta
   const size_t step = from[inner], stride = to[inner], length = count[inner];
   enum { AHEAD = 4 };
   for (size_t row = 0; row < count[!inner]; row++, source += from[!inner], target += to[!inner]) {
-    for (size_t i = 0; row + AHEAD < count[!inner] && i < length; i += LINE_REALS) {
-      if (step == 1) __builtin_prefetch(source + AHEAD * from[!inner] + i);
-      if (stride == 1) __builtin_prefetch(target + AHEAD * to[!inner] + i, 1);
+    if (row + AHEAD < count[!inner]) {
+      if (step == 1) FsPrefetch(source + AHEAD * from[!inner], length);
+      if (stride == 1) FsPrefetch(target + AHEAD * to[!inner], length);
     }
     for (size_t i = 0; i < length; i++) target[i * stride] = source[i * step];
   }

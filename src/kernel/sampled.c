@@ -291,8 +291,9 @@ static PetscErrorCode Sample(FsKernel *kernel)
   PetscReal ratio = 1;
   PetscCall(SampleSymbols(kernel, reason));
   const PetscReal error = PetscMax(user->exact.error, user->tapered.error);
+  const int inexact = error > 1e-11;
   if (user->scales.trial) {
-    int failed = *reason || error > 1e-11;
+    int failed = *reason || inexact;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_LOR, kernel->comm));
     if (failed) kernel->symbol = NULL;
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -303,7 +304,7 @@ static PetscErrorCode Sample(FsKernel *kernel)
   user->budget = FS_BUDGET;
   if (user->exact.power >= 0 && user->exact.table.count)
     kernel->least_order = (PetscInt)(user->exact.power + 1e-6);
-  if (error > 1e-11)
+  if (inexact)
     PetscCall(FsWarn(kernel->comm, kernel->warnings, "kernel accuracy",
                      "The quadrature of the user's kernel reached only %.0e, which limits the "
                      "accuracy; its values are noisy, or its singularity is not a power",

@@ -85,14 +85,6 @@ static PetscReal MatchedSpacing(const FsGrid *grid)
   return coarsest;
 }
 
-static PetscReal LongestPeriod(const FsGrid *grid)
-{
-  PetscReal longest = 0;
-  for (PetscInt a = 0; a < grid->dim; a++)
-    if (grid->wraps[a]) longest = PetscMax(longest, grid->size[a] * grid->spacing[a]);
-  return longest;
-}
-
 static PetscErrorCode SampleSmooth(const void *context, PetscReal r, PetscReal values[])
 {
   PetscFunctionBegin;
@@ -162,7 +154,7 @@ static PetscErrorCode ChoosePeriods(FsProblem *problem, const FsGrid *grid,
   if (kernel->reach && FsGridFreeAxes(grid))
     PetscCall(kernel->reach(kernel, Terms(problem->matching.order), &distance));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &distance, 1, MPIU_REAL, MPI_MAX, grid->comm));
-  distance += 36 * LongestPeriod(grid) / (2 * PETSC_PI);
+  distance += 36 * FsLongestPeriod(grid) / (2 * PETSC_PI);
   for (PetscInt a = 0; a < grid->dim; a++) {
     const PetscReal half = 0.5 * lattice->period[a], reach = distance / grid->spacing[a];
     if (grid->wraps[a] || (short_ranged && lattice->period[a] >= grid->size[a] + reach)) {
@@ -216,7 +208,7 @@ static PetscErrorCode BuildTensor(FsProblem *problem, Impulse *impulse, const Fs
   FsKernelScales scales = {.sigma = sigma,
                            .potentials = (PetscBool)(impulse->terms > 0),
                            .highest = FsHighestWavenumber(&problem->grid),
-                           .period = LongestPeriod(grid)};
+                           .period = FsLongestPeriod(grid)};
   for (PetscInt a = 0; a < grid->dim; a++)
     if (!grid->wraps[a])
       scales.longest = hypot(scales.longest, 0.5 * lattice->period[a] * grid->spacing[a]);

@@ -54,6 +54,29 @@ PetscReal FsHighestWavenumber(const FsGrid *grid)
   return highest;
 }
 
+PetscReal FsFinestSpacing(const FsGrid *grid)
+{
+  PetscReal finest = INFINITY;
+  for (PetscInt a = 0; a < grid->dim; a++) finest = PetscMin(finest, grid->spacing[a]);
+  return finest;
+}
+
+PetscReal FsLongestSide(const FsGrid *grid)
+{
+  PetscReal longest = 0;
+  for (PetscInt a = 0; a < grid->dim; a++)
+    longest = PetscMax(longest, grid->size[a] * grid->spacing[a]);
+  return longest;
+}
+
+PetscReal FsLongestPeriod(const FsGrid *grid)
+{
+  PetscReal longest = 0;
+  for (PetscInt a = 0; a < grid->dim; a++)
+    if (grid->wraps[a]) longest = PetscMax(longest, grid->size[a] * grid->spacing[a]);
+  return longest;
+}
+
 PetscReal FsCoarsestSpacing(const FsGrid *grid)
 {
   PetscReal coarsest = 0;

@@ -80,9 +80,14 @@ FsFactor FsKernelFactor(const FsKernel *kernel, PetscInt derivative);
 PetscErrorCode FsApplyKernel(const FsKernel *kernel, FsConvolution *convolution,
                              PetscInt derivative, FsFields fields);
 
-/* The largest |k| on the grid, and its largest spacing. */
+/* The largest |k| on the grid, and its largest and smallest spacing. */
 PetscReal FsHighestWavenumber(const FsGrid *grid);
 PetscReal FsCoarsestSpacing(const FsGrid *grid);
+PetscReal FsFinestSpacing(const FsGrid *grid);
+
+/* The longest side of the box, and the longest periodic one or 0. */
+PetscReal FsLongestSide(const FsGrid *grid);
+PetscReal FsLongestPeriod(const FsGrid *grid);
 
 /* The even period of the midpoint rule on an axis, in nodes: S N if the expansion is set, and
    otherwise a fast length of at least `needed`, from which it is set. Refuses too long a one. */

@@ -22,12 +22,7 @@ static PetscReal PoleMargin(const FsKernel *kernel)
 /* In the finest spacings, and at least 32. */
 static PetscReal LongestSide(const FsGrid *grid)
 {
-  PetscReal longest = 0, finest = INFINITY;
-  for (PetscInt a = 0; a < grid->dim; a++) {
-    longest = PetscMax(longest, grid->size[a] * grid->spacing[a]);
-    finest = PetscMin(finest, grid->spacing[a]);
-  }
-  return PetscMax(longest / finest, 32);
+  return PetscMax(FsLongestSide(grid) / FsFinestSpacing(grid), 32);
 }
 
 /* The cut is felt in proportion to the kernel at the box's length, so one that grows needs more.
@@ -78,6 +73,8 @@ static PetscReal SamplingRate(const FsNearFarPlan *plan, PetscReal ratio)
     const PetscReal k = (PetscReal)i / STEPS;
     const PetscReal help =
         FsShareExponent(plan, k * k) - FsSemicircleExponent(beta, PetscSqr(k / ratio));
+    /* A step stays near 1 where a narrow window has fallen, and dividing that out would magnify
+     * errors. */
     if (plan->shape == FS_SHARE_STEP && help < -2) return INFINITY;
     if (help >= beta) continue;
     rate = PetscMax(rate, k + ratio * sqrt(1 - PetscSqr(help / beta)));

@@ -9,18 +9,14 @@ static const PetscReal SIGMA = 3.6;
 
 static FsKernelScales Scales(const FsGrid *grid)
 {
-  PetscReal finest = INFINITY;
-  FsKernelScales scales = {.trial = PETSC_TRUE};
-  for (PetscInt a = 0; a < grid->dim; a++) {
-    const PetscReal side = grid->size[a] * grid->spacing[a];
-    finest = PetscMin(finest, grid->spacing[a]);
-    scales.longest = PetscMax(scales.longest, side);
-    if (grid->wraps[a]) scales.period = PetscMax(scales.period, side);
-  }
-  scales.sigma = SIGMA * finest;
-  scales.lowest = PETSC_PI / scales.longest;
-  scales.highest = PetscMax(FsHighestWavenumber(grid), FS_RESIDUAL_EXTENT / scales.sigma);
-  return scales;
+  const PetscReal sigma = SIGMA * FsFinestSpacing(grid), longest = FsLongestSide(grid);
+  return (FsKernelScales){.sigma = sigma,
+                          .longest = longest,
+                          .lowest = PETSC_PI / longest,
+                          .highest =
+                              PetscMax(FsHighestWavenumber(grid), FS_RESIDUAL_EXTENT / sigma),
+                          .period = FsLongestPeriod(grid),
+                          .trial = PETSC_TRUE};
 }
 
 /* The largest |Û| between two wavenumbers. */

@@ -56,7 +56,7 @@ static PetscErrorCode Errors(const FsAxis *axis, PetscReal *error)
 }
 
 /* The multiplier 2 cos k adds a node's two neighbours, and i sin k then takes half the difference
- * of those. The quadratic form is the same multiplier. */
+   of those. The quadratic form is the same multiplier. */
 static PetscErrorCode MultiplicationError(const FsAxis *whole, PetscBool quadratic,
                                           PetscReal *error)
 {

@@ -31,8 +31,8 @@ struct FsExchange {
   size_t pitch;       /* of this rank's pieces */
   size_t remote;      /* the reals of one item that come from other ranks */
   size_t *offsets;
-  PetscReal *storage[FS_MOST_LAYERS];  /* [group][other rank][member], then this rank's own items */
-  PetscReal *received[FS_MOST_LAYERS]; /* [stage][other rank][member], after the storage */
+  /* [group][other rank][member], then this rank's own items, then [stage][other rank][member] */
+  PetscReal *storage[FS_MOST_LAYERS];
   PetscInt *row_start;
   Segment *segments;
 };
@@ -184,7 +184,6 @@ PetscErrorCode FsExchangeReserve(FsExchange *exchange, PetscInt layers)
   for (; e->layers < layers; e->layers++) {
     PetscCall((e->size > 1 ? FsAllocateMessages : FsAllocate)(stored + buffered * e->remote,
                                                               &e->storage[e->layers]));
-    e->received[e->layers] = e->storage[e->layers] + stored;
   }
   /* The first use of a PetscSF allocates, so it is made here. */
   PetscCall(FsExchangeRun(e, PETSC_TRUE, NULL, NULL, layers));
@@ -222,7 +221,8 @@ const size_t *FsExchangeOffsets(const FsExchange *exchange)
 
 static PetscReal *Stage(const FsExchange *e, PetscInt layer, PetscInt stage)
 {
-  return e->received[layer] + (size_t)PetscMin(stage * e->groups.size, e->share.count) * e->remote;
+  return e->storage[layer] + e->pitch * (size_t)e->shape.items +
+         (size_t)PetscMin(stage * e->groups.size, e->share.count) * e->remote;
 }
 
 typedef enum { FETCH_BEGIN, FETCH_END, RETURN_BEGIN, RETURN_END } Step;
