@@ -24,7 +24,7 @@ typedef struct {
   void *context;
   const PetscBool *vanishes; /* [bundle]: such a bundle is not transformed; may be NULL */
   PetscBool centered;        /* a derivative multiplies by i sin(kh)/h, and not by ik */
-  PetscBool takes_pass;      /* otherwise `multiply` can ignore `pass` */
+  PetscBool takes_pass;      /* otherwise `multiply` ignores `pass`, and gives no derivative */
 } FsMultiplier;
 
 /* The results of a transform: the derivatives along the three axes, and the value. */

@@ -15,16 +15,14 @@ static void AssignLayers(PetscInt dim, PetscReal *const out[], FsFourierTask *ta
   task->column_layers = task->layer[last] > 0 ? 2 : 1;
 }
 
-/* The multiplication can make the columns' last pass, unless layer 0 is for their derivative.
-   A lone line's last pass is faster in bundles of its own runs. */
+/* The multiplication can make the columns' last pass. A lone line's last pass is faster in bundles
+   of its own runs. */
 static void AssignLastPass(const FsFourier *f, FsFourierTask *task)
 {
-  const PetscInt last = f->grid.dim - 1;
   FsAxis *axis = &task->column_axis;
-  *axis = f->axis[last];
+  *axis = f->axis[f->grid.dim - 1];
   task->left_radix = 1;
-  if (task->multiplier.takes_pass && task->layer[last] != 0 && !axis->filter &&
-      axis->instructions->lanes > 1)
+  if (task->multiplier.takes_pass && !axis->filter && axis->instructions->lanes > 1)
     task->left_radix = FsLeaveLastPass(&axis->passes);
 }
 

@@ -29,18 +29,18 @@ static void RowBackward(const FsAxis *axis, PetscReal spectrum[], const FsItem *
   if (!values) FsItemPutRow(item, layer, row, spectrum);
 }
 
-/* Takes a spectrum back to layer 0, and its derivative along the axis to that one's own layer. */
-static void BackwardWithDerivative(const FsFourier *f, PetscInt a, PetscReal spectrum[],
-                                   const FsItem *item, PetscInt row, FsAhead ahead)
+/* Takes a row's spectrum back to layer 0, and its derivative along y to that one's own layer. */
+static void BackwardWithDerivative(const FsFourier *f, PetscReal spectrum[], const FsItem *plane,
+                                   PetscInt row)
 {
-  const FsAxis *axis = &f->axis[a];
-  const PetscInt layer = f->task.layer[a];
+  const FsAxis *axis = &f->axis[1];
+  const PetscInt layer = f->task.layer[1];
   PetscReal *derivative = layer > 0 ? FsFourierWork(f, 1) : spectrum;
   if (layer != FS_NO_LAYER)
-    axis->instructions->differentiate((size_t)axis->period, FsDerivativeFactors(f, a), spectrum,
+    axis->instructions->differentiate((size_t)axis->period, FsDerivativeFactors(f, 1), spectrum,
                                       derivative);
-  if (layer > 0) RowBackward(axis, derivative, item, layer, row, FS_NOTHING_AHEAD);
-  RowBackward(axis, spectrum, item, 0, row, ahead);
+  if (layer > 0) RowBackward(axis, derivative, plane, layer, row, FS_NOTHING_AHEAD);
+  RowBackward(axis, spectrum, plane, 0, row, FS_NOTHING_AHEAD);
 }
 
 FsBundle FsFourierBundle(const FsFourier *fourier, PetscInt index)
@@ -97,15 +97,13 @@ static void ConvolveBundle(const FsFourier *f, const FsItem *item, PetscInt inde
              next.member < next.group_size ? RowAhead(axis, &next, 0, 0) : FS_NOTHING_AHEAD);
   const PetscInt layer = f->task.layer[last];
   FsLastPass pass = {.radix = f->task.left_radix};
-  if (pass.radix > 1 && layer > 0) {
+  if (layer != FS_NO_LAYER) {
     pass.k = FsDerivativeFactors(f, last);
-    pass.derivative = FsFourierWork(f, 1);
+    pass.derivative = layer > 0 ? FsFourierWork(f, 1) : spectrum;
   }
   const FsAhead ahead = multiplier->multiply(multiplier->context, index, &pass, spectrum);
-  if (pass.derivative) RowBackward(axis, pass.derivative, item, layer, 0, FS_NOTHING_AHEAD);
-  if (!f->task.column_layers) return;
-  if (pass.radix > 1) RowBackward(axis, spectrum, item, 0, 0, ahead);
-  else BackwardWithDerivative(f, last, spectrum, item, 0, ahead);
+  if (layer > 0) RowBackward(axis, pass.derivative, item, layer, 0, FS_NOTHING_AHEAD);
+  if (f->task.column_layers) RowBackward(axis, spectrum, item, 0, 0, ahead);
 }
 
 static void ConvolveItem(const FsItem *item, void *context)
@@ -152,7 +150,7 @@ static void RowsBackward(const FsItem *plane, void *context)
           FsColumnCrossing(f, layer, FirstItem(f, plane), f->row_nodes[row]);
       axis->instructions->uncross(&crossing, spectrum);
       if (layer) RowBackward(axis, spectrum, plane, layer, row, FS_NOTHING_AHEAD);
-      else BackwardWithDerivative(f, 1, spectrum, plane, row, FS_NOTHING_AHEAD);
+      else BackwardWithDerivative(f, spectrum, plane, row);
     }
   }
 }

@@ -74,7 +74,7 @@ typedef struct {
 
 /* The last pass of a transform, which a multiplication makes forward before it and backward after
    it, unless `radix` is 1. The product times i k[i] goes to `derivative` in the same way, unless
-   that is NULL. */
+   that is NULL. If it is the spectrum itself, it replaces the product. */
 typedef struct {
   int radix; /* from FsLeaveLastPass() */
   const PetscReal *k;
